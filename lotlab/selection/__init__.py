@@ -1,0 +1,7 @@
+"""Order selection, lot sizing and job shop scheduling (Zhai 2011)."""
+
+from lotlab.selection.check import check
+from lotlab.selection.instance import Instance, Order, Step, read
+from lotlab.selection.plot import plot
+
+__all__ = ["Instance", "Order", "Step", "check", "plot", "read"]
