@@ -1,0 +1,40 @@
+"""Tables and sentences in a notebook, in forms that nbval compares in full."""
+
+import math
+import numbers
+import re
+from typing import Any
+
+import pandas as pd
+from IPython.display import display
+
+
+def table(frame: pd.DataFrame, digits: int = 2) -> None:
+    """Show every row and column, floats rounded to `digits`. Cells stay text, never markup or mathematics."""
+
+    def cell(value: Any) -> str:
+        if value is None or value is pd.NA or (isinstance(value, float) and math.isnan(value)):
+            return "–"
+        if isinstance(value, numbers.Real) and not isinstance(value, numbers.Integral):
+            return f"{round(float(value), digits) + 0.0:,.{digits}f}"  # adding zero turns -0.0 into 0.0
+        return str(value)
+
+    text = frame.astype(object).map(cell)
+    index = not (frame.index.nlevels == 1 and frame.index.name is None and frame.index.dtype.kind == "i")
+    with pd.option_context("display.max_colwidth", None):
+        html = text.to_html(index=index, border=0, classes="tex2jax_ignore mathjax_ignore")
+        plain = text.to_string(index=index)
+    display(
+        {"text/html": re.sub(r"\n\s*", "", html).replace("$", "<span>$</span>"), "text/plain": plain},
+        raw=True,
+    )
+
+
+def say(markdown: str) -> None:
+    """Show a computed sentence. Pass a user's text through `verbatim` first."""
+    display({"text/markdown": markdown, "text/plain": markdown}, raw=True)
+
+
+def verbatim(text: object) -> str:
+    """Text that Markdown shows as it is."""
+    return re.sub(r"[\\`*_\[\]<>&|$~#]", lambda match: f"&#{ord(match[0])};", " ".join(str(text).split()))

@@ -1,0 +1,70 @@
+"""One call that solves a linear cvxpy model with SCIP or HiGHS, and is right at every limit.
+
+cvxpy only compiles the model to matrices here. Its own SCIP interface drops all-zero rows, omits the
+objective's constant from the bound, gives wrong duals, and raises an error at a limit without an incumbent.
+"""
+
+import math
+import time
+from dataclasses import dataclass
+
+import cvxpy as cp
+from scipy.optimize import OptimizeResult
+
+from lotlab.milp import highs, scip
+from lotlab.milp.matrices import Answer, Matrices
+from lotlab.result import Status, proved
+
+__all__ = ["Outcome", "solve"]
+
+_BACKENDS = {"SCIP": scip.solve, "HIGHS": highs.solve}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The objective is None without an incumbent, and the bound None where the solver has no finite one."""
+
+    status: Status
+    objective: float | None
+    bound: float | None
+    seconds: float
+
+
+def solve(
+    problem: cp.Problem, solver: str = "SCIP", time_limit: float | None = None, node_limit: int | None = None
+) -> Outcome:
+    """Solve on one thread, and set the variables' values and, for an LP, the constraints' duals.
+
+    The time limit includes compiling the model. An unbounded model raises ValueError.
+    """
+    started = time.perf_counter()
+    if solver.upper() not in _BACKENDS:
+        raise ValueError(f"unknown solver {solver!r}: choose from {', '.join(_BACKENDS)}")
+    data, chain, inverse = problem.get_problem_data(cp.SCIPY)
+    sign = -1 if isinstance(problem.objective, cp.Maximize) else 1  # cvxpy negates a maximum
+    if "c" not in data:
+        raise ValueError("the model has no variables")
+    model = Matrices.compiled(data, float(inverse[-1]["offset"]))
+    deadline = started + (math.inf if time_limit is None else time_limit)
+    answer = _BACKENDS[solver.upper()](model, deadline, node_limit)
+    bound = sign * answer.bound if math.isfinite(answer.bound) else None
+    if answer.values is None:
+        for variable in problem.variables():
+            variable.value = None
+        status: Status = "infeasible" if answer.bound == math.inf else "unknown"
+        return Outcome(status, None, bound, time.perf_counter() - started)
+    objective = sign * (float(model.cost @ answer.values) + model.offset)
+    problem.unpack(chain.invert(_as_scipy(model, answer), inverse))
+    if bound is not None and (answer.finished or proved(objective, bound)):
+        bound = sign * min(sign * bound, sign * objective)
+        return Outcome("optimal", objective, bound, time.perf_counter() - started)
+    return Outcome("feasible", objective, bound, time.perf_counter() - started)
+
+
+def _as_scipy(model: Matrices, answer: Answer) -> OptimizeResult:
+    """The answer in the shape that cvxpy maps back to the model's variables and constraints."""
+    result = OptimizeResult(status=0, x=answer.values, fun=model.cost @ answer.values)
+    if answer.duals is not None:
+        result.eqlin = {"marginals": answer.duals[: model.equations]}
+        result.ineqlin = {"marginals": answer.duals[model.equations :]}
+    return result

@@ -1,0 +1,75 @@
+"""The SCIP backend."""
+
+import dataclasses
+import math
+import time
+
+import numpy as np
+import pyscipopt
+from pyscipopt.scip import Expr, ExprCons, Term
+
+from lotlab.milp.matrices import GAP, Answer, Matrices
+
+
+def solve(model: Matrices, deadline: float, node_limit: int | None) -> Answer:
+    scip = pyscipopt.Model()
+    scip.hideOutput()
+    variables = [
+        scip.addVar(vtype="I" if whole else "C", lb=max(low, -1e20), ub=min(high, 1e20), obj=cost)
+        for cost, low, high, whole in zip(model.cost, model.lower, model.upper, model.integer, strict=True)
+    ]
+    scip.addObjoffset(model.offset)
+    terms = [Term(variable) for variable in variables]
+    starts, columns, entries = (
+        part.tolist() for part in (model.rows.indptr, model.rows.indices, model.rows.data)
+    )
+    constraints = []
+    for row, right in enumerate(np.minimum(model.right, 1e20).tolist()):
+        if time.perf_counter() > deadline:
+            return Answer(-math.inf)
+        body = Expr({terms[columns[k]]: entries[k] for k in range(starts[row], starts[row + 1])})
+        constraints.append(scip.addCons(ExprCons(body, right if row < model.equations else None, right)))
+    linear = not model.integer.any()
+    if linear:  # any reduction of the rows loses their duals
+        scip.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
+        scip.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
+        scip.disablePropagation()
+    scip.setParam("limits/time", min(max(deadline - time.perf_counter(), 0), 1e20))
+    scip.setParam("limits/totalnodes", -1 if node_limit is None else node_limit)
+    scip.setParam("limits/gap", GAP)
+    scip.optimize()
+    status = scip.getStatus()
+    if status == "userinterrupt":  # SCIP swallows Ctrl-C
+        raise KeyboardInterrupt
+    if status == "inforunbd":  # with no objective, it can only be infeasible
+        answer = solve(dataclasses.replace(model, cost=0 * model.cost), deadline, node_limit)
+        if answer.values is None:
+            return Answer(math.inf if answer.bound == math.inf else -math.inf)
+    if status in ("unbounded", "inforunbd"):
+        raise ValueError("the model is unbounded")
+    if status == "infeasible":
+        return Answer(math.inf)
+    bound = -math.inf if scip.isInfinity(abs(scip.getDualbound())) else scip.getDualbound()
+    if not scip.getNSols():
+        return Answer(bound)
+    best = scip.getBestSol()
+    values = np.array([best[variable] for variable in variables])
+    finished = status in ("optimal", "gaplimit")
+    duals = (
+        _duals(model, values, [scip.getDualSolVal(row) for row in constraints])
+        if linear and finished
+        else None
+    )
+    return Answer(bound, values, finished, duals)
+
+
+def _duals(model: Matrices, values: np.ndarray, reported: list[float]) -> np.ndarray:
+    """SCIP's row duals, provided that they satisfy strong duality."""
+    duals = np.array(reported, float)
+    reduced = model.cost - model.rows.T @ duals
+    reduced[np.abs(reduced) <= 1e-6 * np.maximum(1, np.abs(model.cost))] = 0
+    at = np.where(reduced > 0, model.lower, np.where(reduced < 0, model.upper, 0))
+    dual_value = duals @ np.where(duals == 0, 0, model.right) + reduced @ at
+    if not math.isclose(dual_value, model.cost @ values, rel_tol=1e-5, abs_tol=1e-5):
+        raise ArithmeticError("SCIP's duals break strong duality; solve this LP with HIGHS")
+    return duals

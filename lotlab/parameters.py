@@ -1,0 +1,121 @@
+"""Notebook parameters: their types, and the check that papermill does not make.
+
+papermill only warns of a misspelt name, and passes `[1,2]`, `true`, `1e-4` or `None` as text. Here a value is
+read as the type that the `parameters` cell declares, or the run stops with a message that names it.
+"""
+
+import ast
+import difflib
+import re
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, TypeVar
+
+import yaml
+from IPython.core.getipython import get_ipython
+from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError
+
+from lotlab import figures
+from lotlab.tables import InputError
+
+Item = TypeVar("Item")
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list) else list(value) if isinstance(value, tuple | range) else [value]
+
+
+def _distinct(values: list[Any]) -> list[Any]:
+    if any(value in values[:place] for place, value in enumerate(values)):
+        raise ValueError("a value is listed twice")
+    return values
+
+
+Profile = Literal["quick", "full"]
+Solver = Annotated[Literal["SCIP", "HIGHS"], BeforeValidator(lambda name: str(name).upper())]
+Seed = Annotated[int, Field(ge=0)]
+Count = Annotated[int, Field(ge=1)]
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+Seconds = Positive
+Grid = Annotated[list[Item], Field(min_length=1), BeforeValidator(lambda value: _distinct(_listed(value)))]
+"""One value or a list of distinct values, as in `Grid[Count]`."""
+Range = Annotated[list[Count], Field(min_length=2, max_length=2)]
+"""The two ends of a range of whole numbers."""
+
+
+def declared(cell: str, namespace: Mapping[str, Any] = {}) -> dict[str, Any]:
+    """The type of each parameter, from the source of a `parameters` cell."""
+    scope = {**namespace, **globals()}
+    return {
+        ast.unparse(line.target): eval(ast.unparse(line.annotation), scope)
+        for line in ast.parse(cell).body
+        if isinstance(line, ast.AnnAssign)
+    }
+
+
+def validate(types: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
+    """The values as their declared types."""
+    for name in values:
+        if name not in types:
+            near = difflib.get_close_matches(name, types, n=1)
+            hint = f"did you mean {near[0]!r}?" if near else f"choose from {', '.join(types)}"
+            raise InputError(f"unknown parameter {name!r}: {hint}")
+    return {name: _read(name, TypeAdapter(types[name]), value) for name, value in values.items()}
+
+
+def _read(name: str, adapter: TypeAdapter[Any], value: Any) -> Any:
+    candidates = [value]
+    if isinstance(value, str) and value.strip().lower() in ("none", "null"):
+        candidates = [None, value]
+    elif isinstance(value, str):
+        try:
+            candidates.append(yaml.safe_load(f"[{value}]" if "," in value and "[" not in value else value))
+        except yaml.YAMLError:
+            candidates.append(value)
+    elif type(value) in (int, float):
+        candidates.append(str(value))  # papermill turns a folder named 2024 into a number
+    causes = []
+    for candidate in candidates:
+        try:
+            result = adapter.validate_python(candidate)
+        except ValidationError as error:
+            causes.append(error.errors()[0]["msg"])
+            continue
+        if _holds_flag(candidate) and not _holds_flag(result):
+            causes.append("a number is expected")  # pydantic would read true as 1
+            continue
+        return result
+    raise InputError(f"parameter {name!r} cannot be {value!r}: {causes[-1 if isinstance(value, str) else 0]}")
+
+
+def _holds_flag(value: Any) -> bool:
+    return any(isinstance(item, bool) for item in _listed(value))
+
+
+_cells: list[str] = []
+"""The `parameters` cell as last run in this kernel, then any cell that papermill injected after it."""
+
+
+def _watch(info: Any) -> None:
+    if re.search(r"^profile: Profile", info.raw_cell, re.MULTILINE):
+        _cells[:] = [info.raw_cell]
+    elif _cells and info.raw_cell.startswith("# Parameters\n"):
+        _cells.append(info.raw_cell)
+
+
+if shell := get_ipython():
+    shell.events.register("pre_run_cell", _watch)
+
+
+def check(namespace: dict[str, Any]) -> None:
+    """Check and convert the running notebook's parameters in place, and set its plot style."""
+    if not _cells:
+        raise RuntimeError("run the imports first, then the parameters cell, then this one")
+    types = declared(_cells[0], namespace)
+    injected = [
+        ast.unparse(line.targets[0])
+        for cell in _cells[1:]
+        for line in ast.parse(cell).body
+        if isinstance(line, ast.Assign)
+    ]
+    namespace.update(validate(types, {name: namespace.get(name) for name in [*types, *injected]}))
+    figures.style()

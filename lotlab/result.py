@@ -1,0 +1,68 @@
+"""What every solver and every document's method returns."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeVar
+
+Plan = dict[str, list[dict[str, Any]]]
+"""Table name to rows. Values are plain text, numbers, booleans or None."""
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+TOLERANCE = 1e-6
+"""A plan is optimal when a bound is this close to its objective, relatively."""
+
+AnyInstance = TypeVar("AnyInstance")
+
+
+class PlanError(ValueError):
+    """A plan breaks a rule of its problem."""
+
+
+@dataclass(frozen=True)
+class Result:
+    """A checked plan with its objective and a bound on the optimum, or the reason that there is none."""
+
+    status: Status
+    objective: float | None
+    bound: float | None
+    seconds: float
+    plan: Plan = field(repr=False)
+    message: str = ""
+
+
+def proved(objective: float, bound: float) -> bool:
+    """Whether the two agree to TOLERANCE. The absolute term only absorbs rounding around zero."""
+    return math.isclose(objective, bound, rel_tol=TOLERANCE, abs_tol=1e-9)
+
+
+def conclude(
+    check: Callable[[AnyInstance, Plan], float],
+    instance: AnyInstance,
+    plan: Plan,
+    started: float,
+    bound: float | None = None,
+    maximise: bool = False,
+) -> Result:
+    """Check a plan and wrap it. The objective is the checker's, and the status follows from the bound.
+
+    `started` is the `time.perf_counter()` at which the solver began.
+    """
+    objective = float(check(instance, plan))
+    status: Status = "feasible"
+    if bound is None or not math.isfinite(bound):
+        bound = None
+    elif proved(objective, bound):
+        status, bound = "optimal", float(max(objective, bound) if maximise else min(objective, bound))
+    elif (bound < objective) == maximise:
+        raise PlanError(f"the bound {bound} is invalid: a checked plan reaches {objective}")
+    else:
+        bound = float(bound)
+    return Result(status, objective, bound, time.perf_counter() - started, plan)
+
+
+def no_plan(status: Status, started: float, message: str, bound: float | None = None) -> Result:
+    """The result of a solver that proved that no plan exists ("infeasible") or found none ("unknown")."""
+    return Result(status, None, bound, time.perf_counter() - started, {}, message)

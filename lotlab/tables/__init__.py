@@ -1,0 +1,7 @@
+"""Reading an instance's tables from CSV files or a workbook, however they were saved."""
+
+from lotlab.tables.columns import Flag, Number, Text
+from lotlab.tables.files import InputError
+from lotlab.tables.source import Source, Table
+
+__all__ = ["Flag", "InputError", "Number", "Source", "Table", "Text"]

@@ -1,0 +1,136 @@
+"""From files to rows of cells: encodings, delimiters and workbooks."""
+
+import codecs
+import csv
+import io
+import warnings
+import zipfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+MAX_BYTES = 256 * 2**20
+"""No table within the problems' row limits is larger."""
+
+HEADER_ROWS = 50
+"""The header is looked for in this many rows, below any title."""
+
+Row = tuple[int, list[Any]]
+"""A row's number, as a spreadsheet shows it, and its cells."""
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message says where and why."""
+
+
+def keyword(cell: object) -> str:
+    """A header, sheet name or keyword, freed of letter case and stray spaces."""
+    text = "" if cell is None else str(cell)
+    return "_".join(text.replace("\ufeff", "").replace("-", " ").lower().split())
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """One CSV file, or one sheet of a workbook."""
+
+    path: Path
+    tab: str | None = None
+
+    def __str__(self) -> str:
+        return str(self.path) if self.tab is None else f"{self.path}, sheet {self.tab!r}"
+
+    def open(self, headers: set[str]) -> tuple[str, Iterator[Row]]:
+        """The delimiter ("" in a workbook) and the rows. The expected headers reveal the delimiter."""
+        if self.tab is not None:
+            return "", self._workbook_rows()
+        text = self._decode()
+        top = list(islice(io.StringIO(text, newline=None), HEADER_ROWS))
+
+        def headers_found(delimiter: str) -> int:
+            lines = ({keyword(cell).strip('"_') for cell in line.split(delimiter)} for line in top)
+            return max((len(headers & line) for line in lines), default=0)
+
+        delimiter = max(",;\t|", key=headers_found)
+        return delimiter, self._csv_rows(text, delimiter)
+
+    def _decode(self) -> str:
+        try:
+            if self.path.stat().st_size > MAX_BYTES:
+                raise InputError(f"{self}: larger than the limit of {MAX_BYTES // 2**20} MB")
+            data = self.path.read_bytes()
+        except OSError as error:
+            raise InputError(f"{self}: cannot be read ({error.strerror})") from None
+        if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+            raise InputError(f"{self}: this is a workbook, not CSV text; save it as CSV")
+        if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+            encodings = ["utf-32"]
+        elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            encodings = ["utf-16"]
+        elif b"\0" in data[:200]:
+            encodings = ["utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"]
+        else:
+            encodings = ["utf-8-sig", "cp1252"]
+        for encoding in encodings:
+            try:
+                return data.decode(encoding).rstrip("\x1a")
+            except UnicodeDecodeError:
+                continue
+        raise InputError(f"{self}: not text in a known encoding; save it as UTF-8")
+
+    def _csv_rows(self, text: str, delimiter: str) -> Iterator[Row]:
+        number = 0
+        lines = io.StringIO(text, newline=None)
+        try:
+            for number, cells in enumerate(csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 1):
+                if any(cell.count("\n") and delimiter in cell.partition("\n")[2] for cell in cells):
+                    raise InputError(
+                        f"{self}, row {number}: a quote is not closed, and swallows the next rows"
+                    )
+                yield number, cells
+        except csv.Error as error:
+            raise InputError(f"{self}, row {number + 1}: not valid CSV ({error})") from None
+
+    def _workbook_rows(self) -> Iterator[Row]:
+        book = _workbook(self.path)
+        try:
+            sheet = book[self.tab]
+            sheet.reset_dimensions()  # some writers state them wrongly, which would hide rows
+            for number, cells in enumerate(sheet.iter_rows(), 1):
+                yield number, [_shown(cell) for cell in cells]
+        except (SyntaxError, zipfile.BadZipFile) as error:  # XML errors are SyntaxErrors
+            raise InputError(f"{self}: the sheet is damaged ({error})") from None
+        finally:
+            book.close()
+
+
+def _shown(cell: Any) -> Any:
+    """A cell's value. A number formatted as 007 is that text, which reads as either kind."""
+    if type(cell.value) is int and len(cell.number_format) > 1 and not cell.number_format.strip("0"):
+        return str(cell.value).zfill(len(cell.number_format))
+    return cell.value
+
+
+def _workbook(path: Path) -> Any:
+    import openpyxl
+
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about styles and extensions that we do not read
+            return openpyxl.load_workbook(path, read_only=True, data_only=True)
+    except Exception as error:  # openpyxl has no error type of its own for a damaged file
+        raise InputError(f"{path}: cannot be read as a workbook ({error})") from None
+
+
+def sheets(path: Path) -> list[tuple[str, Sheet]]:
+    """Every table at a path, with its name as a keyword."""
+    if path.is_dir():
+        files = [file for file in sorted(path.iterdir()) if file.suffix.lower() in (".csv", ".tsv")]
+        return [(keyword(file.stem), Sheet(file)) for file in files]
+    if not path.exists():
+        raise InputError(f"{path}: no such folder or workbook")
+    if path.suffix.lower() not in (".xlsx", ".xlsm"):
+        raise InputError(f"{path}: give the folder that holds the CSV files, or an .xlsx workbook")
+    book = _workbook(path)
+    book.close()
+    return [(keyword(tab), Sheet(path, tab)) for tab in book.sheetnames]
