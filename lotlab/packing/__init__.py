@@ -1,0 +1,9 @@
+"""Indivisible orders: group orders into lots of one capacity and duration, for the least total completion time."""
+
+from lotlab.packing.check import check
+from lotlab.packing.instance import Instance, Order, read
+from lotlab.packing.plan import tabulate
+from lotlab.packing.plot import plot
+from lotlab.packing.solve import solve
+
+__all__ = ["Instance", "Order", "check", "plot", "read", "solve", "tabulate"]
