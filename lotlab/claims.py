@@ -54,7 +54,7 @@ class Ledger:
         stand_in: bool = False,
         note: str = "",
     ) -> None:
-        """Judge a claim. `agrees` is computed by the caller; with `stand_in` it concerns the pattern alone."""
+        """Judge a claim. The caller computes `agrees`; with `stand_in` it concerns the pattern alone."""
         if not isinstance(agrees, bool | np.bool_):
             raise TypeError(f"{item}: agrees must be a boolean, not {agrees!r}")
         if not agrees and erratum and erratum[1]:
@@ -91,7 +91,7 @@ class Ledger:
         stand_in: bool = False,
         note: str = "",
     ) -> None:
-        """Judge a printed mean of random instances against `sampling_interval` of a sample of the same size."""
+        """Judge a printed mean of random instances against a sample of the same size."""
         value, half, decimals = _half_unit(printed)
         low, high = sampling_interval(sample)
         shown = f"{(low + high) / 2:.{decimals}f} ({low:.{decimals}f} to {high:.{decimals}f})"

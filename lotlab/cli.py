@@ -1,4 +1,4 @@
-"""The `lotlab` command. Exit status: 0 on success, 1 without a plan or after a failed run, 2 for bad input."""
+"""The `lotlab` command. It exits with 1 without a plan or after a failed run, and 2 for bad input."""
 
 import argparse
 import contextlib

@@ -12,7 +12,7 @@ from typing import Annotated, Any, Literal, TypeVar
 
 import yaml
 from IPython.core.getipython import get_ipython
-from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError
+from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, ValidationError
 
 from lotlab import figures
 from lotlab.tables import InputError
@@ -30,6 +30,12 @@ def _distinct(values: list[Any]) -> list[Any]:
     return values
 
 
+def _ascending(ends: list[int]) -> list[int]:
+    if ends[0] > ends[1]:
+        raise ValueError("the lower end comes first")
+    return ends
+
+
 Profile = Literal["quick", "full"]
 Solver = Annotated[Literal["SCIP", "HIGHS"], BeforeValidator(lambda name: str(name).upper())]
 Seed = Annotated[int, Field(ge=0)]
@@ -38,7 +44,7 @@ Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 Seconds = Positive
 Grid = Annotated[list[Item], Field(min_length=1), BeforeValidator(lambda value: _distinct(_listed(value)))]
 """One value or a list of distinct values, as in `Grid[Count]`."""
-Range = Annotated[list[Count], Field(min_length=2, max_length=2)]
+Range = Annotated[list[Count], Field(min_length=2, max_length=2), AfterValidator(_ascending)]
 """The two ends of a range of whole numbers."""
 
 

@@ -28,6 +28,7 @@ class Outcome:
     objective: float | None
     bound: float | None
     seconds: float
+    nodes: int
 
 
 def solve(
@@ -52,13 +53,14 @@ def solve(
         for variable in problem.variables():
             variable.value = None
         status: Status = "infeasible" if answer.bound == math.inf else "unknown"
-        return Outcome(status, None, bound, time.perf_counter() - started)
+        return Outcome(status, None, bound, time.perf_counter() - started, answer.nodes)
     objective = sign * (float(model.cost @ answer.values) + model.offset)
     problem.unpack(chain.invert(_as_scipy(model, answer), inverse))
     if bound is not None and (answer.finished or proved(objective, bound)):
-        bound = sign * min(sign * bound, sign * objective)
-        return Outcome("optimal", objective, bound, time.perf_counter() - started)
-    return Outcome("feasible", objective, bound, time.perf_counter() - started)
+        status, bound = "optimal", sign * min(sign * bound, sign * objective)
+    else:
+        status = "feasible"
+    return Outcome(status, objective, bound, time.perf_counter() - started, answer.nodes)
 
 
 def _as_scipy(model: Matrices, answer: Answer) -> OptimizeResult:

@@ -46,15 +46,16 @@ def solve(model: Matrices, deadline: float, node_limit: int | None) -> Answer:
         status = Ended.kUnbounded
     if status == Ended.kUnbounded:
         raise ValueError("the model is unbounded")
+    nodes = max(0, info.mip_node_count)
     if status in (Ended.kInfeasible, Ended.kUnboundedOrInfeasible):
-        return Answer(math.inf)
+        return Answer(math.inf, nodes=nodes)
     finished, linear = status == Ended.kOptimal, not model.integer.any()
     if linear:
         bound = info.objective_function_value if finished else -math.inf
     else:
         bound = info.mip_dual_bound if math.isfinite(info.mip_dual_bound) else -math.inf
     if info.primal_solution_status != highspy.kSolutionStatusFeasible:  # its objective of 0.0 means nothing
-        return Answer(bound)
+        return Answer(bound, nodes=nodes)
     solution = highs.getSolution()
     duals = np.array(solution.row_dual) if linear and finished else None
-    return Answer(bound, np.array(solution.col_value), finished, duals)
+    return Answer(bound, np.array(solution.col_value), finished, duals, nodes)

@@ -55,3 +55,4 @@ class Answer:
     values: np.ndarray | None = None
     finished: bool = False
     duals: np.ndarray | None = None
+    nodes: int = 0

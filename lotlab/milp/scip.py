@@ -47,11 +47,12 @@ def solve(model: Matrices, deadline: float, node_limit: int | None) -> Answer:
             return Answer(math.inf if answer.bound == math.inf else -math.inf)
     if status in ("unbounded", "inforunbd"):
         raise ValueError("the model is unbounded")
+    nodes = scip.getNTotalNodes()
     if status == "infeasible":
-        return Answer(math.inf)
+        return Answer(math.inf, nodes=nodes)
     bound = -math.inf if scip.isInfinity(abs(scip.getDualbound())) else scip.getDualbound()
     if not scip.getNSols():
-        return Answer(bound)
+        return Answer(bound, nodes=nodes)
     best = scip.getBestSol()
     values = np.array([best[variable] for variable in variables])
     finished = status in ("optimal", "gaplimit")
@@ -60,7 +61,7 @@ def solve(model: Matrices, deadline: float, node_limit: int | None) -> Answer:
         if linear and finished
         else None
     )
-    return Answer(bound, values, finished, duals)
+    return Answer(bound, values, finished, duals, nodes)
 
 
 def _duals(model: Matrices, values: np.ndarray, reported: list[float]) -> np.ndarray:

@@ -28,7 +28,7 @@ def readings(text: str) -> dict[str, float]:
 
 def decimal_mark(cells: Iterable[object]) -> str | None:
     """The decimal mark that a table's numbers show, such as 2,5 or 1,234,567, if they agree on one."""
-    shown = set()
+    shown: set[str] = set()
     for cell in cells:
         if isinstance(cell, str) and not cell.isdigit() and len(found := readings(cell.strip())) == 1:
             shown.update(found)
