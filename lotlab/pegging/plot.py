@@ -1,0 +1,79 @@
+"""The pegging chart: for each order, what supplies it and when, against its due date."""
+
+from collections import defaultdict
+from typing import TYPE_CHECKING, Any
+
+from lotlab.figures import PALETTE, literal
+from lotlab.pegging.instance import Instance
+from lotlab.result import Plan
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+NAMED_ROWS = 40
+"""Above this many orders, rows are numbered and single pegs are not drawn."""
+
+LABELS = 30
+"""Above this many distinct points, pegs are not labelled."""
+
+
+def plot(instance: Instance, plan: Plan, ax: "Axes | None" = None) -> "Axes":
+    """One row per order, in the plan's sequence: a bar to its completion, with the late part marked."""
+    import matplotlib.pyplot as plt
+
+    rows = plan["orders"]
+    named = len(rows) <= NAMED_ROWS
+    if ax is None:
+        _, ax = plt.subplots(figsize=(9, min(1.8 + 0.45 * len(rows), 9)), layout="constrained")
+    places = range(1, len(rows) + 1)
+    due, done = [row["due"] for row in rows], [row["completion"] for row in rows]
+    width = 5.0 if named else max(0.3, min(3, 300 / len(rows)))
+    ax.hlines(places, 0, done, color="#cfcfcf", linewidth=width, label="in process")
+    if late := [(y, row["due"], row["completion"]) for y, row in enumerate(rows, 1) if row["tardiness"] > 0]:
+        ax.hlines(*zip(*late, strict=True), color=PALETTE[1], linewidth=width, label="late")
+    size = 14 if named else 3
+    ax.plot(due, places, "|", color="black", markersize=size, markeredgewidth=1.5, label="due", zorder=2.5)
+    if named:
+        _pegs(ax, instance, plan)
+        names = [f"{row['order']} ({row['product']})" if row["product"] else row["order"] for row in rows]
+        ax.set_yticks(places, [literal(_short(name, 30)) for name in names])
+    ax.set(xlabel="hours from now", ylabel="order" if named else "order's place in the plan")
+    ax.set_ylim(len(rows) + 0.6, 0.2)
+    ax.margins(x=0.08)
+    ax.set_title(f"total tardiness {sum(row['tardiness'] for row in rows):,.10g} h", loc="right")
+    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    return ax
+
+
+def _short(text: str, length: int) -> str:
+    return text if len(text) <= length else text[: length - 1] + "…"
+
+
+def _pegs(ax: "Axes", instance: Instance, plan: Plan) -> None:
+    """Mark when each peg is ready, and label it "source: items" where there is room."""
+    place = {row["order"]: y for y, row in enumerate(plan["orders"], 1)}
+    labels: dict[tuple[int, float], list[str]] = defaultdict(list)
+    styles: list[tuple[str, str, dict[str, Any]]] = [
+        ("pegs", "lot", {"marker": "o", "color": PALETTE[0], "label": "lot ready"}),
+        ("releases", "day", {"marker": "D", "color": PALETTE[2], "label": "release ready"}),
+    ]
+    for table, column, style in styles:
+        if rows := plan[table]:
+            ax.scatter(
+                [row["ready"] for row in rows], [place[row["order"]] for row in rows], 22, zorder=3, **style
+            )
+        for row in rows:
+            source = _short(str(row[column]), 10)
+            labels[place[row["order"]], row["ready"]].append(f"{column} {source}: {row['quantity']}")
+    if not labels or len(labels) > LABELS:
+        return
+    times = [0, *(ready for _, ready in labels), *(order.due for order in instance.orders)]
+    character = (max(times) - min(times)) / 110  # about its width, in hours
+    edge = (0, 0.0)
+    for (y, ready), parts in sorted(labels.items()):
+        text = ", ".join(parts) if len(parts) <= 2 else f"{len(parts)} sources"
+        if (y, ready - character * len(text) / 2) >= edge:
+            ax.annotate(
+                literal(text), (ready, y), (0, 9), textcoords="offset points", ha="center", fontsize=8
+            )
+            edge = (y, ready + character * len(text) / 2)
