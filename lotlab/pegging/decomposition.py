@@ -1,9 +1,9 @@
 """The exact search: Lawler's decomposition, memoised and compiled. docs/pegging.md derives its rules.
 
 Orders are numbered by due date. A subproblem is a slice of `line`, the orders still in play, whose items are
-numbers start + 1 to end of the supply. Its largest order goes after some prefix of the others, which splits it
-in two. The slice always holds the smallest orders between its first and its last, so those two, its length
-and `start` identify it.
+numbers start + 1 to end of the supply. Its largest order goes after some prefix of the others, which splits
+it in two. The slice always holds the smallest orders between its first and its last, so those two, its
+length and `start` identify it.
 """
 
 import time
@@ -36,7 +36,7 @@ FRAME = np.dtype(
 
 
 class Supply(NamedTuple):
-    """The step function f: items through[s - 1] + 1 to through[s] are ready at ready[s]. Both start with 0."""
+    """The step function: items through[s - 1] + 1 to through[s] are ready at ready[s]. Both start at 0."""
 
     through: np.ndarray
     ready: np.ndarray
@@ -174,7 +174,7 @@ def _search(
     stack: np.ndarray,
     budget: np.ndarray,
 ) -> int:
-    """Solve a trimmed subproblem depth first. Return its largest order's best place, or -1 when out of budget."""
+    """The best place for a trimmed subproblem's largest order, found depth first. -1 when out of budget."""
     depth, tail = -1, 0.0
     while True:
         # Open a subproblem. While it is open, its largest order waits at the front of the slice.

@@ -10,7 +10,7 @@ from lotlab.pegging.decomposition import Orders, Supply
 
 @jit
 def greedy(orders: Orders, supply: Supply) -> np.ndarray:
-    """Take next the order with the least max(due date, completion); on a tie the smallest, then the first due."""
+    """Take next the least max(due date, completion); on a tie the smallest order, then the first due."""
     count, slack = len(orders.due), orders.by_due - orders.quantity
     by_slack, waiting = np.argsort(slack), np.ones(count, np.bool_)
     late = [(0, 0)][:0]  # an empty, typed heap of (quantity, order), for orders that can no longer be on time
@@ -39,8 +39,8 @@ def greedy(orders: Orders, supply: Supply) -> np.ndarray:
 def lower_bound(orders: Orders, supply: Supply) -> float:
     """The integral over time of the fewest orders that can be overdue.
 
-    Total tardiness is the integral of the number of orders that are due and unfinished. At any moment, no plan
-    has finished more of the due orders than the smallest ones that fit in the items ready by then.
+    Total tardiness is the integral of the number of orders that are due and unfinished. At any moment, no
+    plan has finished more of the due orders than the smallest ones that fit in the items ready by then.
     """
     served = [0][:0]  # a heap of negated quantities
     overdue = [0][:0]  # a heap of quantities, none smaller than a served one

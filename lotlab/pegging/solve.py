@@ -78,7 +78,7 @@ class _Product:
         return self.tardiness() <= self.bound * (1 + 1e-12)
 
     def improve(self, width: int, deadline: float) -> None:
-        """Solve overlapping windows of the line exactly, or all of it if that is at most four windows long."""
+        """Solve overlapping windows of the line exactly, or all of it if it is up to four windows long."""
         count = len(self.line)
         if self.proved():
             return

@@ -1,0 +1,108 @@
+"""The pegging benchmarks. docs/pegging.md gives the targets and the method."""
+
+import time
+
+import numpy as np
+import pandas as pd
+
+import lotlab
+from lotlab import experiment, pegging
+from lotlab.pegging import Lot, Order
+from tests.benchmarks import harness
+
+MILP_LIMIT = 10.0
+
+
+def design(orders, replications):
+    return experiment.grid(
+        orders=orders, due_factor=[1.7, 1.3, 0.9], lot_factor=[1.0, 0.7, 0.5], replication=range(replications)
+    )
+
+
+def measure(instance, time_limit):
+    lotlab.solve(pegging.Instance([], []))  # compiles
+    started = time.perf_counter()
+    result = lotlab.solve(instance, time_limit)
+    seconds = time.perf_counter() - started
+    return {"status": result.status, "objective": result.objective, "bound": result.bound, "seconds": seconds}
+
+
+def times(frame):
+    proved = (frame.status == "optimal").sum()
+    return {
+        "instances": len(frame),
+        "proved": proved,
+        "mean": frame.seconds.mean(),
+        "most": frame.seconds.max(),
+    }
+
+
+def paper(options):
+    """The 540 instances of Kim, Lim and Bang (2015)."""
+    generate = lotlab.load("kim2015").generate
+    frame = pd.DataFrame(case | measure(generate(0, **case), 60) for case in design([50, 100, 200], 20))
+    return frame, times(frame)
+
+
+def milp(options):
+    """Against the MILP in SCIP at 50 orders. A time-out counts as its limit."""
+    kim2015, rows = lotlab.load("kim2015"), []
+    for case in design([50], 1):
+        instance = kim2015.generate(0, **case)
+        peer = kim2015.METHODS["milp"](instance, MILP_LIMIT)
+        seconds = peer.seconds if peer.status == "optimal" else MILP_LIMIT
+        rows.append(case | measure(instance, 60) | {"milp_status": peer.status, "milp_seconds": seconds})
+    frame = pd.DataFrame(rows)
+    ratios = {"ratio": frame.milp_seconds.sum() / frame.seconds.sum()}
+    ratios["least_ratio"] = (frame.milp_seconds / frame.seconds).min()
+    return frame, times(frame) | ratios | {"milp_proved": (frame.milp_status == "optimal").sum()}
+
+
+def single_machine(path):
+    """A 1||ΣT file as pegging, with one item finishing each hour."""
+    count, *numbers = path.read_text().split()
+    jobs = np.array(numbers[: 2 * int(count)], int).reshape(-1, 2).tolist()
+    orders = [Order(str(job), length, due) for job, (length, due) in enumerate(jobs)]
+    hours = range(1, sum(order.quantity for order in orders) + 1)
+    return pegging.Instance(orders, [Lot(str(hour), 1, hour) for hour in hours])
+
+
+def public(options):
+    """The answer keys of TU Delft's course IN4301."""
+    folder, rows = harness.outside(options, "tardiness"), []
+    for file, optimum in pd.read_csv(folder / "optima.csv").itertuples(index=False):
+        instance = single_machine(folder / file)
+        row = measure(instance, 60)
+        rows.append(
+            {"file": file, "jobs": len(instance.orders), "matched": row["objective"] == optimum} | row
+        )
+    frame = pd.DataFrame(rows).drop(columns=["objective", "bound"])
+    return frame, {str(n): times(rows) | {"matched": rows.matched.sum()} for n, rows in frame.groupby("jobs")}
+
+
+def _large(due_factor, scale):
+    random = experiment.rng(0, "large pegging", due_factor)
+    orders = zip(random.integers(25, 176, 10_000), random.uniform(0, due_factor * 720, 10_000), strict=True)
+    lots = zip(random.integers(20, 26, 50_000), random.uniform(1, 720, 50_000), strict=True)
+    instance = pegging.Instance(
+        [Order(str(i), int(items) * scale, float(due)) for i, (items, due) in enumerate(orders)],
+        [Lot(str(i), int(items) * scale, float(hours)) for i, (items, hours) in enumerate(lots)],
+    )
+    return instance, measure(instance, 10)
+
+
+def large(options):
+    """10,000 orders and 50,000 lots in 10 s, and once more with a million times the quantities."""
+    rows = []
+    for due_factor, scale in [(0.9, 1), (0.6, 1), (0.3, 1), (0.6, 10**6)]:
+        (instance, row), megabytes = harness.with_peak_memory(_large, due_factor, scale)
+        mdd = lotlab.load("kim2015").METHODS["mdd"](instance).objective
+        rows.append({"due_factor": due_factor, "scale": scale, "mdd": mdd, "megabytes": megabytes} | row)
+    frame = pd.DataFrame(rows)
+    frame["gap"] = 1 - frame.bound / frame.objective
+    summary = {"no_worse_than_mdd": (frame.objective <= frame.mdd).sum(), "megabytes": frame.megabytes.max()}
+    return frame, times(frame) | summary
+
+
+if __name__ == "__main__":
+    harness.main("pegging", {part.__name__: part for part in (paper, milp, public, large)})
