@@ -1,4 +1,4 @@
-"""Indivisible orders: group orders into lots of one capacity and duration, for the least total completion time."""
+"""Indivisible orders: group orders into lots of one capacity, for the least total completion time."""
 
 from lotlab.packing.check import check
 from lotlab.packing.instance import Instance, Order, read

@@ -48,7 +48,7 @@ def balance(
 
 
 def _deal(sizes: list[int], stairs: Ints, start: Lots) -> Lots:
-    """Keep the lots of `start` that the staircase has room for. Deal out the rest, smallest first, to and fro."""
+    """Keep the lots of `start` that suit the staircase. Deal out the rest, smallest first, to and fro."""
     wanted, left = [0, *lots_by_count(stairs).tolist()], Counter(sizes)
     lots = []
     for lot in start:

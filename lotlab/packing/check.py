@@ -2,7 +2,7 @@
 
 import decimal
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from typing import Any
 
 from lotlab.packing.instance import Instance
@@ -22,7 +22,7 @@ def check(instance: Instance, plan: Plan) -> float:
         for lot, load in loads.items():
             if load > capacity:
                 raise PlanError(f"lot {lot} holds {load}, more than the capacity {capacity}")
-        if "lots" in plan and sorted(row["lot"] for row in plan["lots"]) != sorted(contents):
+        if "lots" in plan and Counter(row["lot"] for row in plan["lots"]) != Counter(list(contents)):
             raise PlanError("the table lots must list every used lot once")
         for row in plan.get("lots", ()):
             lot, hours = row["lot"], instance.lot_time

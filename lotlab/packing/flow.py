@@ -1,4 +1,4 @@
-"""Decide exactly whether the orders can be packed to a given staircase, with an arc flow over (count, load)."""
+"""Decide whether the orders can be packed to a given staircase, with an arc flow over (count, load)."""
 
 import time
 from collections import Counter, defaultdict
@@ -19,8 +19,10 @@ Verdict = Literal["impossible", "undecided", "too large"]
 
 
 class Budget(NamedTuple):
-    """A lot of c orders falls short of `ceiling[c - 1]` by the rest of its orders' `price`, never by a negative
-    amount, and the shortfalls of a plan add up to at most `slack`. So no one lot falls shorter than that."""
+    """The `price`s of a lot of c orders add up to at most `ceiling[c - 1]`.
+
+    A plan's lots fall short of their ceilings by at most `slack` in all, so no one lot falls shorter.
+    """
 
     price: Mapping[int, float]
     ceiling: Sequence[float]

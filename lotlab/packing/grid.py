@@ -26,7 +26,7 @@ class Grid:
 
     @staticmethod
     def of(sizes: Sequence[int], capacity: int, steps: int, up: bool) -> "Grid":
-        """Measure ascending sizes in `steps` per lot. Rounding down keeps every lot, rounding up adds none."""
+        """Measure ascending sizes in `steps` per lot. Rounding down loses no lot, and up adds none."""
         classes: dict[int, list[int]] = {}
         for size in sizes:
             classes.setdefault(-(-size * steps // capacity) if up else size * steps // capacity, []).append(

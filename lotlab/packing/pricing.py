@@ -8,7 +8,7 @@ from lotlab.packing.lots import Floats, Ints
 
 @jit
 def pieces(sizes: Ints, demand: Ints, capacity: int, levels: int) -> Ints:
-    """Rows of (size's index, copies, highest count so far): bundles of 1, 2, 4, ... copies, largest size first."""
+    """Bundles of 1, 2, 4, ... copies, largest size first, as (size's index, copies, highest count)."""
     found = np.zeros((len(sizes) * 20, 3), np.int64)
     used = count = 0
     for index in range(len(sizes) - 1, -1, -1):
@@ -26,7 +26,7 @@ def pieces(sizes: Ints, demand: Ints, capacity: int, levels: int) -> Ints:
 def best_lots(
     sizes: Ints, bundles: Ints, capacity: int, prices: Floats, hurdle: Floats
 ) -> tuple[Floats, Ints]:
-    """The highest total price of a lot of 1, 2, ... orders, and some lots that beat the `hurdle` of their count.
+    """The highest total price of a lot of 1, 2, ... orders, and some lots that beat their count's `hurdle`.
 
     Those are the best lot of each count and the best lot that each bundle completes, as copies of each size.
     """

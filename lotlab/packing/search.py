@@ -141,7 +141,7 @@ class Search:
             self._decide(stairs, self.prices, self._after(1 / 8))
 
     def _retry_undecided(self) -> None:
-        """Spend the remaining time on the undecided staircases, dearest first, doubling the effort each round."""
+        """Spend the remaining time on the undecided staircases, doubling the effort each round."""
         patience, seconds = self.patience, self._left() / 8
         while self.undecided and self._left() > 0:
             waiting, self.undecided = sorted(self.undecided, key=lambda each: -stair_cost(each[0])), []

@@ -10,7 +10,7 @@ STEPS_PER_SECOND = 1e9  # A cautious rate, to skip a recursion that would outlas
 
 
 def cheapest_stairs(most: Ints, box: Box, reward: Floats, seconds: float) -> tuple[float, Ints] | None:
-    """Minimise the cost less `reward @ N` over the box. None if that is too much work, infinite if impossible.
+    """Minimise cost less `reward @ N` over the box. None if too much work, infinite if impossible.
 
     The first N_c lots hold c N_c + R orders, where R = N_(c+1) + N_(c+2) + ..., and that may not exceed
     most[N_c]. So R is the only state. Descent need not be imposed, because sorting a solution keeps both its
