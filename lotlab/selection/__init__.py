@@ -3,5 +3,6 @@
 from lotlab.selection.check import check
 from lotlab.selection.instance import Instance, Order, Step, read
 from lotlab.selection.plot import plot
+from lotlab.selection.solve import solve
 
-__all__ = ["Instance", "Order", "Step", "check", "plot", "read"]
+__all__ = ["Instance", "Order", "Step", "check", "plot", "read", "solve"]
