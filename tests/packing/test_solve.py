@@ -129,3 +129,9 @@ def test_no_orders():
 def test_equal_orders_finish_in_the_listed_sequence():
     rows = packing.solve(make([5] * 4, 10)).plan["orders"]
     assert [(row["order"], row["lot"]) for row in rows] == [("o0", 1), ("o1", 1), ("o2", 2), ("o3", 2)]
+
+
+def test_many_sizes_close_to_the_capacity():
+    """Their volume exceeds that of one slightly smaller lot for each order."""
+    result = packing.solve(make([*range(9_800, 10_000), 300, 5_100, 5_200, 5_300], 10_000))
+    assert (result.status, result.objective) == ("optimal", 1 + sum(range(1, 204)))

@@ -1,0 +1,113 @@
+"""The notebook's algorithms."""
+
+import itertools
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import lotlab
+from lotlab import milp, packing
+from tests.packing.support import make, optimum, small_problems
+
+yang = lotlab.load("yang2017")
+
+
+def scan(sizes, capacity, best):
+    """The paper's steps, literally."""
+    lots = []
+    for i, size in enumerate(sizes):
+        rooms = [(capacity - sum(sizes[j] for j in lot), q) for q, lot in enumerate(lots)]
+        if fitting := [(room, q) for room, q in rooms if room >= size]:
+            lots[(min(fitting) if best else fitting[0])[1]].append(i)
+        else:
+            lots.append([i])
+    return lots
+
+
+@given(small_problems(most=40))
+def test_trees_choose_as_scanning_does(problem):
+    sequence = range(len(problem[0]))
+    assert yang.first_fit(*problem, sequence) == scan(*problem, best=False)
+    assert yang.best_fit(*problem, sequence) == scan(*problem, best=True)
+
+
+@given(small_problems(most=40))
+def test_ffn_and_bfn_are_next_fit(problem):
+    lots = yang.HEURISTICS["FFN"](*problem)
+    assert lots == yang.HEURISTICS["BFN"](*problem)
+    assert yang.total_completion(lots) == yang.next_fit_cost(*problem)
+
+
+def test_counting_comparisons_exposes_a_scan():
+    def scanning(sizes, capacity):
+        return scan(sizes, capacity, best=False)
+
+    few, many = (yang.comparisons(scanning, [6] * n, 10) / (n * math.log2(n)) for n in (16, 256))
+    assert many > 2 * few
+
+
+@settings(max_examples=30)
+@given(small_problems())
+def test_closed_form_is_the_lp(problem):
+    relaxed, _ = yang.program(*problem, len(problem[0]), binary=False)
+    assert yang.lp_bound(*problem) == pytest.approx(milp.solve(relaxed, "HIGHS").objective, rel=1e-5)
+
+
+@pytest.mark.parametrize("solver", ["SCIP", "HIGHS"])
+@settings(max_examples=30)
+@given(small_problems(most=8).filter(lambda problem: problem[1] <= 1000), st.booleans())
+def test_binary_program_matches_enumeration(solver, problem, trim):
+    result = yang.bip(make(*problem), solver=solver, trim=trim)
+    assert (result.status, result.objective) == ("optimal", optimum(*problem))
+
+
+def test_binary_program_never_returns_an_overloaded_lot():
+    result = yang.bip(make([0.5, 0.5 + 1e-12], 1))
+    assert result.objective == 3 or (result.status == "unknown" and "tolerance" in result.message)
+
+
+def test_binary_program_declines_a_huge_model():
+    result = yang.bip(make([3] * 2000, 5))
+    assert result.status == "unknown" and "250,000 binaries" in result.message
+
+
+@given(small_problems(most=8))
+def test_heuristics_and_bound_enclose_the_optimum(problem):
+    best = optimum(*problem)
+    for name in yang.METHODS.keys() - {"bip"}:
+        result = yang.METHODS[name](make(*problem))
+        assert result.bound <= best <= result.objective
+
+
+@pytest.mark.parametrize("name", yang.METHODS)
+def test_methods_take_decimals_and_no_orders(name):
+    assert yang.METHODS[name](make([0.1, 0.2], 0.3, lot_time=1.5), time_limit=60).objective == 3
+    assert yang.METHODS[name](make([], 1)).objective == 0
+
+
+@given(small_problems(most=60))
+def test_planned_counts_descend_and_pass_the_volume_test(problem):
+    sizes, capacity = problem
+    counts = yang.plan_counts(sizes, capacity)
+    assert sum(counts) == len(sizes) and counts == sorted(counts, reverse=True)
+    assert all(sum(sorted(sizes)[:j]) <= q * capacity for q, j in enumerate(itertools.accumulate(counts), 1))
+
+
+@pytest.mark.parametrize(("largest", "capacity"), [(5, 15), (5, 30), (10, 15), (10, 30)])
+def test_staircase_is_within_one_percent_on_fresh_instances(largest, capacity):
+    instances = [yang.generate(1, n, largest, capacity, r) for n in range(20, 101, 10) for r in range(10)]
+    ratios = [yang.METHODS["staircase"](each).objective / packing.solve(each).objective for each in instances]
+    assert 1 <= np.mean(ratios) < 1.01
+
+
+@pytest.mark.parametrize(
+    ("numbers", "yes", "cost"),
+    [([6, 7, 7, 6, 6, 8], True, 9), ([6, 6, 6, 6, 7, 9], False, 10), ([6] * 14 + [9] * 4, False, 66)],
+)
+def test_theorem_1(numbers, yes, cost):
+    instance, target = yang.reduction(numbers)
+    assert (instance.capacity, optimum(numbers, 20), cost == target) == (20, cost, yes)
+    assert len(numbers) > 9 or yang.has_triples(numbers, 20) == yes
