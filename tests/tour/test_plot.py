@@ -1,0 +1,26 @@
+import matplotlib.pyplot as plt
+
+from lotlab import tour
+from tests.tour.support import make
+
+
+def drawn(instance):
+    ax = tour.plot(instance, tour.solve(instance).plan)
+    ax.figure.canvas.draw()
+    plt.close(ax.figure)
+    return ax
+
+
+def test_names_stay_text_and_counts_are_shown():
+    name = r"$\nonsense$"
+    ax = drawn(tour.Instance([tour.City(name, 1000)], [tour.Arc(name, name, 1)]))
+    assert [text.get_text() for text in ax.texts] == ["\\$\\nonsense\\$\n1,000 visits", "×1,000"]
+
+
+def test_many_cities_get_one_mark_per_arc():
+    ax = drawn(make([1] * 40, [[1] * 40] * 40))
+    assert len(ax.collections[0].get_offsets()) == 40
+
+
+def test_an_empty_tour_draws_nothing():
+    assert not drawn(tour.Instance([], [])).patches
