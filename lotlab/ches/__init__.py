@@ -1,0 +1,9 @@
+"""The Chesapeake problem: lot sizes and sequences on parallel machines, with setup costs by sequence."""
+
+from lotlab.ches.check import check
+from lotlab.ches.instance import Instance, Machine, Product, Recipe, Setup, read
+from lotlab.ches.plan import tabulate
+from lotlab.ches.plot import plot
+from lotlab.ches.solve import solve
+
+__all__ = ["Instance", "Machine", "Product", "Recipe", "Setup", "check", "plot", "read", "solve", "tabulate"]

@@ -1,0 +1,20 @@
+import matplotlib.pyplot as plt
+
+from lotlab import ches
+from tests.ches.support import small_plant
+
+
+def test_lots_and_carry_overs_are_drawn_and_names_stay_text():
+    instance = small_plant(name=r"$\nonsense$")
+    ax = ches.plot(instance, ches.solve(instance).plan)
+    ax.figure.canvas.draw()
+    plt.close(ax.figure)
+    assert [text.get_text() for text in ax.texts] == list("ABABA")
+    assert [len(collection.get_paths()) for collection in ax.collections[:2]] == [5, 1]
+    assert ax.get_yticklabels()[0].get_text() == r"\$\nonsense\$"
+
+
+def test_an_empty_plan_is_drawn():
+    ax = ches.plot(ches.Instance([], [], 1), {"lots": []})
+    plt.close(ax.figure)
+    assert not ax.texts
