@@ -1,0 +1,22 @@
+"""Pharmaceutical campaigns: batches per bay and period, for the least cost of stock, backlog and setups."""
+
+from lotlab.pharma.check import check
+from lotlab.pharma.instance import Bay, Ingredient, Instance, Product, Recipe, Setup
+from lotlab.pharma.plan import tabulate
+from lotlab.pharma.plot import plot
+from lotlab.pharma.reading import read
+from lotlab.pharma.solve import solve
+
+__all__ = [
+    "Bay",
+    "Ingredient",
+    "Instance",
+    "Product",
+    "Recipe",
+    "Setup",
+    "check",
+    "plot",
+    "read",
+    "solve",
+    "tabulate",
+]
