@@ -5,7 +5,9 @@ import csv
 import io
 import warnings
 import zipfile
+import zlib
 from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -23,6 +25,16 @@ Row = tuple[int, list[Any]]
 
 class InputError(ValueError):
     """Input that cannot be used. The message says where and why."""
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A workbook cell that has no value. It is an error only in a column that is needed."""
+
+    cause: str
+
+
+UNCOMPUTED = Unreadable("the formula has no stored value; open the workbook in a spreadsheet and save it")
 
 
 def keyword(cell: object) -> str:
@@ -80,46 +92,66 @@ class Sheet:
         raise InputError(f"{self}: not text in a known encoding; save it as UTF-8")
 
     def _csv_rows(self, text: str, delimiter: str) -> Iterator[Row]:
-        number = 0
-        lines = io.StringIO(text, newline=None)
+        number, end = 0, "\ue000"  # a last line of our own, which an unclosed quote swallows
+        lines = io.StringIO(f"{text}\n{end}", newline=None)
         try:
             for number, cells in enumerate(csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 1):
-                if any(cell.count("\n") and delimiter in cell.partition("\n")[2] for cell in cells):
-                    raise InputError(
-                        f"{self}, row {number}: a quote is not closed, and swallows the next rows"
-                    )
+                if cells == [end]:
+                    return
+                if cells and cells[-1].endswith(end):
+                    raise InputError(f"{self}, row {number}: a quote is not closed")
                 yield number, cells
         except csv.Error as error:
-            raise InputError(f"{self}, row {number + 1}: not valid CSV ({error})") from None
+            raise InputError(
+                f"{self}, row {number + 1}: a quote is not closed, or this is not CSV ({error})"
+            ) from None
 
     def _workbook_rows(self) -> Iterator[Row]:
-        book = _workbook(self.path)
-        try:
-            sheet = book[self.tab]
-            sheet.reset_dimensions()  # some writers state them wrongly, which would hide rows
-            for number, cells in enumerate(sheet.iter_rows(), 1):
-                yield number, [_shown(cell) for cell in cells]
-        except (SyntaxError, zipfile.BadZipFile) as error:  # XML errors are SyntaxErrors
-            raise InputError(f"{self}: the sheet is damaged ({error})") from None
-        finally:
-            book.close()
+        with closing(_workbook(self.path)) as book, closing(_workbook(self.path, values=False)) as typed:
+            for each in (book, typed):
+                each[self.tab].reset_dimensions()  # some writers state them wrongly, which would hide rows
+            sources = enumerate(typed[self.tab].iter_rows(), 1)  # read only as far as there are blank cells
+            try:
+                for number, cells in enumerate(book[self.tab].iter_rows(), 1):
+                    row = [_shown(cell) for cell in cells]
+                    if any(
+                        cell.value is None and hasattr(cell, "row") and cell.data_type == "n"
+                        for cell in cells
+                    ):
+                        source = next(found for at, found in sources if at == number)
+                        row = [
+                            UNCOMPUTED
+                            if cell.data_type == "f" and shown.value is None and shown.data_type == "n"
+                            else value
+                            for value, shown, cell in zip(row, cells, source, strict=True)
+                        ]
+                    yield number, row
+            except (SyntaxError, zipfile.BadZipFile, zlib.error) as error:  # XML errors are SyntaxErrors
+                raise InputError(f"{self}: the sheet is damaged ({error})") from None
 
 
 def _shown(cell: Any) -> Any:
     """A cell's value. A number formatted as 007 is that text, which reads as either kind."""
+    if cell.data_type == "e":
+        return Unreadable(f"the cell holds the error {cell.value}")
     if type(cell.value) is int and len(cell.number_format) > 1 and not cell.number_format.strip("0"):
         return str(cell.value).zfill(len(cell.number_format))
     return cell.value
 
 
-def _workbook(path: Path) -> Any:
+def _workbook(path: Path, values: bool = True) -> Any:
+    """With the formulas' stored values, or the formulas themselves."""
     import openpyxl
 
     try:
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions that we do not read
-            return openpyxl.load_workbook(path, read_only=True, data_only=True)
+        with zipfile.ZipFile(path) as archive:
+            size = sum(member.file_size for member in archive.infolist())
+        if size <= 4 * MAX_BYTES:
+            warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions that we skip
+            return openpyxl.load_workbook(path, read_only=True, data_only=values)
     except Exception as error:  # openpyxl has no error type of its own for a damaged file
         raise InputError(f"{path}: cannot be read as a workbook ({error})") from None
+    raise InputError(f"{path}: unpacked, it is larger than the limit of {4 * MAX_BYTES // 2**20} MB")
 
 
 def sheets(path: Path) -> list[tuple[str, Sheet]]:

@@ -9,7 +9,7 @@ from typing import Any
 
 from lotlab.tables import numerals
 from lotlab.tables.columns import REQUIRED, Column, Number, Text
-from lotlab.tables.files import HEADER_ROWS, InputError, Row, Sheet, keyword, sheets
+from lotlab.tables.files import HEADER_ROWS, InputError, Row, Sheet, Unreadable, keyword, sheets
 
 
 @dataclass
@@ -54,6 +54,8 @@ class Table:
     def convert(self, index: int, column: str, kind: Column, mark: str | None) -> Any:
         """The value of a raw cell."""
         cell = self[column][index]
+        if isinstance(cell, Unreadable):
+            raise self.error(index, column, cell.cause)
         if cell is None:
             if kind.default is REQUIRED:
                 raise self.error(index, column, "the cell is empty")
