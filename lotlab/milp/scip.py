@@ -37,7 +37,12 @@ def solve(model: Matrices, deadline: float, node_limit: int | None) -> Answer:
     scip.setParam("limits/time", min(max(deadline - time.perf_counter(), 0), 1e20))
     scip.setParam("limits/totalnodes", -1 if node_limit is None else node_limit)
     scip.setParam("limits/gap", GAP)
-    scip.optimize()
+    try:
+        scip.optimizeNogil()  # lets a worker's other threads notice that it should stop
+    except Exception as error:  # pyscipopt has no error type of its own
+        if "LP solver" not in str(error):
+            raise
+        return Answer(-math.inf)  # numerical trouble: nothing that it found can be trusted
     status = scip.getStatus()
     if status == "userinterrupt":  # SCIP swallows Ctrl-C
         raise KeyboardInterrupt

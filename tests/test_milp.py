@@ -1,0 +1,117 @@
+"""The solver call, at each of the points where the libraries mislead."""
+
+import itertools
+import os
+import signal
+
+import cvxpy as cp
+import numpy as np
+import pyscipopt
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pytest import approx
+
+from lotlab import milp
+
+both = pytest.mark.parametrize("solver", ["SCIP", "HIGHS"])
+
+
+def market_split(slack, sense=cp.Minimize):
+    """Far too hard for one node. Without slack, no plan is found either."""
+    weights = np.random.default_rng(0).integers(0, 100, (5, 40))
+    x = cp.Variable(40, boolean=True)
+    miss = weights @ x - weights.sum(axis=1) // 2
+    sign = 1 if sense is cp.Minimize else -1
+    cost = cp.norm1(miss) if slack else cp.sum(x) / 100
+    return cp.Problem(sense(1000 + sign * cost), [] if slack else [miss == 0]), x
+
+
+@both
+@settings(max_examples=25)
+@given(numbers=st.lists(st.integers(-5, 5), min_size=11, max_size=11), maximise=st.booleans())
+def test_matches_enumeration(solver, numbers, maximise):
+    cost, rows, right = np.array(numbers[:3]), np.reshape(numbers[3:9], (2, 3)), np.array(numbers[9:])
+    x = cp.Variable(3, boolean=True)
+    outcome = milp.solve(
+        cp.Problem((cp.Maximize if maximise else cp.Minimize)(cost @ x + 7), [rows @ x <= right]), solver
+    )
+    values = [cost @ point + 7 for point in itertools.product((0, 1), repeat=3) if all(rows @ point <= right)]
+    if values:
+        best = approx((max if maximise else min)(values))
+        assert (outcome.status, outcome.objective, outcome.bound, cost @ x.value + 7) == (
+            "optimal",
+            best,
+            best,
+            best,
+        )
+    else:
+        assert (outcome.status, outcome.objective, outcome.bound, x.value) == ("infeasible", None, None, None)
+
+
+@both
+@pytest.mark.parametrize("integer", [False, True])
+def test_an_all_zero_row_counts(solver, integer):
+    x = cp.Variable(integer=integer)
+    assert milp.solve(cp.Problem(cp.Minimize(x), [x >= 0, 0 * x >= 5]), solver).status == "infeasible"
+
+
+@both
+@pytest.mark.parametrize("integer", [False, True])
+def test_an_unbounded_model_is_an_error(solver, integer):
+    x = cp.Variable(2, integer=integer)
+    with pytest.raises(ValueError, match="unbounded"):
+        milp.solve(cp.Problem(cp.Minimize(x[0]), [x[0] <= x[1]]), solver)
+
+
+@both
+def test_duals_of_one_variable_rows(solver):
+    x = cp.Variable(2, nonneg=True)
+    rows = [2 * x[0] <= 6, x[0] + x[1] == 5, x[1] >= 1]
+    assert milp.solve(cp.Problem(cp.Maximize(4 * x[0] + x[1]), rows), solver).objective == approx(14)
+    assert [row.dual_value for row in rows] == approx([1.5, 1, 0])
+
+
+@both
+@pytest.mark.parametrize("sense", [cp.Minimize, cp.Maximize])
+def test_a_limit_with_an_incumbent_keeps_the_constant_and_the_sign(solver, sense):
+    problem, _ = market_split(slack=True, sense=sense)
+    outcome = milp.solve(problem, solver, node_limit=1)
+    assert (outcome.status, outcome.bound, outcome.objective) == (
+        "feasible",
+        approx(1000),
+        approx(problem.objective.value),
+    )
+    assert (outcome.objective > 1000) == (sense is cp.Minimize)
+    assert outcome.nodes <= 1
+
+
+@both
+@pytest.mark.parametrize("limit", [{"node_limit": 1}, {"time_limit": 0}])
+def test_a_limit_without_an_incumbent_has_no_objective(solver, limit):
+    problem, x = market_split(slack=False)
+    outcome = milp.solve(problem, solver, **limit)
+    assert (outcome.status, outcome.objective, x.value) == ("unknown", None, None)
+    if "node_limit" in limit:
+        assert 1000 < outcome.bound < 1000.4
+
+
+def test_ctrl_c_inside_scip_is_raised(monkeypatch):
+    class Interrupter(pyscipopt.Eventhdlr):
+        def eventinitsol(self):
+            os.kill(os.getpid(), signal.SIGINT)
+
+    class Model(pyscipopt.Model):
+        def optimizeNogil(self):
+            self.includeEventhdlr(Interrupter(), "interrupter", "presses Ctrl-C")
+            self.optimize()
+
+    monkeypatch.setattr(pyscipopt, "Model", Model)
+    with pytest.raises(KeyboardInterrupt):
+        milp.solve(market_split(slack=True)[0], "SCIP", node_limit=1000)
+
+
+def test_ortools_imports_beside_highspy():
+    from ortools.sat.python import cp_model
+
+    assert cp_model.CpSolver().solve(cp_model.CpModel()) == cp_model.OPTIMAL
