@@ -1,8 +1,11 @@
 """The ledger in which a notebook judges its document's claims."""
 
+import json
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from decimal import Decimal
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +15,7 @@ from scipy import stats
 from lotlab.display import table
 
 MIME = "application/vnd.lotlab.claims+json"
-"""The output type under which a notebook stores its claims, for the reproduction report."""
+"""The output type under which a notebook stores its claims, for the reproduction report and sweeps."""
 
 VERDICTS = ("reproduced", "corrected", "differs", "stand-in")
 
@@ -42,6 +45,7 @@ class Ledger:
 
     def __init__(self) -> None:
         self._claims: dict[tuple[str, str], Claim] = {}
+        self._results: dict[str, float | None] = {}
 
     def add(
         self,
@@ -97,6 +101,10 @@ class Ledger:
         shown = f"{(low + high) / 2:.{decimals}f} ({low:.{decimals}f} to {high:.{decimals}f})"
         self.add(item, claim, printed, shown, low - half <= value <= high + half, erratum, stand_in, note)
 
+    def result(self, name: str, value: float | None) -> None:
+        """Keep a headline figure for the table of a sweep."""
+        self._results[name] = None if value is None or not np.isfinite(value) else float(f"{value:.8g}")
+
     def frame(self) -> pd.DataFrame:
         return pd.DataFrame(map(asdict, self._claims.values()), columns=list(Claim.__annotations__))
 
@@ -105,7 +113,15 @@ class Ledger:
         frame = self.frame()
         table(frame)
         counts = ", ".join(f"{sum(frame.verdict == verdict)} {verdict}" for verdict in VERDICTS)
-        display({MIME: {"claims": frame.to_dict("records")}, "text/plain": counts}, raw=True)
+        content = {"claims": frame.to_dict("records"), "results": self._results}
+        display({MIME: content, "text/plain": counts}, raw=True)
+
+
+def stored(path: Path) -> dict[str, Any]:
+    """The claims and results that an executed notebook holds."""
+    cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
+    outputs = (output.get("data", {}) for cell in cells for output in cell.get("outputs", ()))
+    return {"claims": [], "results": {}} | next((data[MIME] for data in outputs if MIME in data), {})
 
 
 def sampling_interval(sample: Iterable[float], level: float = 0.99) -> tuple[float, float]:

@@ -37,4 +37,5 @@ def say(markdown: str) -> None:
 
 def verbatim(text: object) -> str:
     """Text that Markdown shows as it is."""
-    return re.sub(r"[\\`*_\[\]<>&|$~#]", lambda match: f"&#{ord(match[0])};", " ".join(str(text).split()))
+    escaped = re.sub(r"[\\`*_\[\]<>&|$~#]", lambda match: f"&#{ord(match[0])};", " ".join(str(text).split()))
+    return escaped.replace("&#36;", "<span>&#36;</span>")  # MathJax pairs no dollars across elements

@@ -4,22 +4,18 @@ import hashlib
 import itertools
 import json
 import os
-import pickle
-import threading
 import time
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
-from concurrent.futures import as_completed
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-import cloudpickle
-import loky
 import numpy as np
 import pandas as pd
 
-from lotlab import paths
-from lotlab.fingerprint import fingerprint
+from lotlab import cluster, paths, workers
+from lotlab.fingerprint import fingerprint, installation
 from lotlab.progress import progress
 
 Case = Mapping[str, Any]
@@ -62,7 +58,9 @@ def run(task: Task, cases: Iterable[Case], seed: int = 0, jobs: int | None = Non
     """
     cases = list(cases)
     kept = os.environ.get("LOTLAB_CHECKPOINTS")  # `lotlab run` keeps them until the whole notebook has run
-    checkpoint = Path(kept or paths.CACHE / "checkpoints") / f"{fingerprint(task, seed)}.jsonl"
+    checkpoint = (
+        Path(kept or paths.CACHE / "checkpoints") / f"{fingerprint(installation(), task, seed)}.jsonl"
+    )
     done = _restore(checkpoint)
     keys = [key(case) for case in cases]
     todo = {name: case for name, case in zip(keys, cases, strict=True) if name not in done}
@@ -70,7 +68,7 @@ def run(task: Task, cases: Iterable[Case], seed: int = 0, jobs: int | None = Non
     with (
         checkpoint.open("a", encoding="utf-8") as log,
         progress(len(todo), label) as advance,
-        closing(_results(task, todo, seed, jobs or loky.cpu_count())) as results,
+        closing(_results(partial(_call, task, seed), todo, jobs or workers.cores())) as results,
     ):
         for name, rows in results:
             print(f"\n[{json.dumps(name)},{rows}]", end="", file=log, flush=True)
@@ -95,26 +93,18 @@ def _restore(checkpoint: Path) -> dict[str, Rows]:
     return done
 
 
-def _results(
-    task: Task, todo: dict[str, Case], seed: int, jobs: int
-) -> Generator[tuple[str, str], None, None]:
+def _results(call: Callable[[Case], str], todo: dict[str, Case], jobs: int) -> Generator[tuple[str, str]]:
     """Each case's key and rows, as they finish. A short experiment never waits for workers to start."""
+    if todo and (scheduler := os.environ.get("LOTLAB_SCHEDULER")):
+        yield from cluster.completed(call, todo, scheduler)
+        return
     waiting, started = dict(todo), time.perf_counter()
     for name, case in todo.items():
-        slow = time.perf_counter() - started > _WORKER_START or case.get("time_limit") is not None
+        slow = time.perf_counter() - started > _WORKER_START or (case.get("time_limit") or 0) > _WORKER_START
         if jobs > 1 and len(waiting) > 1 and slow:
-            break
-        yield name, _call(task, seed, waiting.pop(name))
-    if not waiting:
-        return
-    payload = cloudpickle.dumps(task)
-    pool = loky.ProcessPoolExecutor(jobs, initializer=_start_worker, initargs=(payload, os.getpid()))
-    try:
-        futures = {pool.submit(_work, seed, case): name for name, case in waiting.items()}
-        for future in as_completed(futures):
-            yield futures[future], future.result()
-    finally:
-        pool.shutdown(kill_workers=True)
+            yield from workers.completed(call, waiting, jobs)
+            return
+        yield name, call(waiting.pop(name))
 
 
 def _call(task: Task, seed: int, case: Case) -> str:
@@ -124,22 +114,3 @@ def _call(task: Task, seed: int, case: Case) -> str:
         error.add_note(f"in the case {dict(case)} with seed {seed}")
         raise
     return _json([rows] if isinstance(rows, Mapping) else list(rows))
-
-
-_worker: dict[str, Task] = {}
-
-
-def _start_worker(payload: bytes, parent: int) -> None:
-    threading.Thread(target=_leave_with, args=(parent,), daemon=True).start()
-    _worker["task"] = pickle.loads(payload)
-
-
-def _leave_with(parent: int) -> None:
-    """End this worker when the process that started it is killed."""
-    while os.getppid() == parent:
-        time.sleep(0.5)
-    os._exit(1)
-
-
-def _work(seed: int, case: Case) -> str:
-    return _call(_worker["task"], seed, case)

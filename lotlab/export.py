@@ -10,6 +10,7 @@ from lotlab import paths, problems
 from lotlab.result import Plan, Result
 from lotlab.tables import InputError
 
+OTHER_FORMATS = {".xls", ".xlsm", ".ods", ".json", ".tsv"}
 SHOWN_ROWS = 10
 SHEET_ROWS = 2**20 - 1
 
@@ -35,33 +36,40 @@ def summary(result: Result) -> str:
     return "\n".join(lines)
 
 
-def check_target(target: Path, source: Path) -> None:
+def check_target(target: Path, problem: str, source: Path) -> None:
     """Refuse, before any solving, a target that could overwrite an instance or cannot be written."""
-    if target.exists() and target.samefile(source):
-        raise InputError(f"{target}: --out would overwrite the input; choose another place")
-    if target.suffix.lower() in (".csv", ".xls", ".xlsm", ".ods", ".json"):
-        raise InputError(f"{target}: a plan has several tables; give --out a folder or an .xlsx workbook")
-    if target.exists() and target.is_dir() == _is_workbook(target):
+    suffix = target.suffix.lower()
+    place = target.parent if suffix == ".csv" else target
+    linked = source.is_dir() and any(file.resolve().parent == place.resolve() for file in source.iterdir())
+    if linked or (place.exists() and place.samefile(source)):
+        raise InputError(f"{target}: --out could overwrite the input; choose another place")
+    if suffix in OTHER_FORMATS:
+        raise InputError(f"{target}: --out takes a folder, a .csv file or an .xlsx workbook")
+    if target.exists() and target.is_dir() == (suffix in (".csv", ".xlsx")):
         raise InputError(
             f"{target}: this is a {'folder' if target.is_dir() else 'file'}; choose another --out"
         )
-    if source.is_dir() and any(file.resolve().parent == target.resolve() for file in source.iterdir()):
-        raise InputError(f"{target}: the input links to files there; choose another --out")
-
-
-def _is_workbook(target: Path) -> bool:
-    return target.suffix.lower() == ".xlsx"
+    try:
+        problems.read(problem, place)
+    except InputError:
+        return
+    raise InputError(f"{target}: --out could overwrite the instance that is there; choose another place")
 
 
 def write(target: Path, instance: Any, plan: Plan) -> None:
-    """Write one CSV file per table and chart.png, or one workbook with a sheet for each."""
+    """Write a workbook, or a folder of CSV files and chart.png, or plan.csv, plan_TABLE.csv and plan.png."""
     chart = _chart(instance, plan)
-    if _is_workbook(target):
-        paths.write(target, _workbook(plan, chart))
+    if target.suffix.lower() == ".xlsx":
+        paths.write(target, as_workbook(plan, chart))
         return
-    for name, rows in plan.items():
-        paths.write(target / f"{name}.csv", _csv(rows))
-    paths.write(target / "chart.png", chart)
+    if target.suffix.lower() == ".csv":
+        files = [target, *(target.with_stem(f"{target.stem}_{name}") for name in list(plan)[1:])]
+        paths.write(target.with_suffix(".png"), chart)
+    else:
+        files = [target / f"{name}.csv" for name in plan]
+        paths.write(target / "chart.png", chart)
+    for file, rows in zip(files, plan.values(), strict=True):
+        paths.write(file, as_csv(rows))
 
 
 def _chart(instance: Any, plan: Plan) -> bytes:
@@ -76,7 +84,7 @@ def _chart(instance: Any, plan: Plan) -> bytes:
     return image.getvalue()
 
 
-def _csv(rows: list[dict[str, Any]]) -> bytes:
+def as_csv(rows: list[dict[str, Any]]) -> bytes:
     """With a byte-order mark for Excel, and an apostrophe before text that it would run as a formula."""
 
     def guarded(value: Any) -> Any:
@@ -88,7 +96,8 @@ def _csv(rows: list[dict[str, Any]]) -> bytes:
     return text.getvalue().encode("utf-8-sig")
 
 
-def _workbook(plan: Plan, chart: bytes) -> bytes:
+def as_workbook(plan: Plan, chart: bytes | None = None) -> bytes:
+    """A sheet for each table, and one for the chart."""
     import openpyxl
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
@@ -109,7 +118,8 @@ def _workbook(plan: Plan, chart: bytes) -> bytes:
         sheet.freeze_panes = "A2"
         for row in [list(rows[0]), *(row.values() for row in rows)] if rows else []:
             sheet.append([cell(sheet, value) for value in row])
-    book.create_sheet("chart").add_image(Image(io.BytesIO(chart)), "A1")
+    if chart:
+        book.create_sheet("chart").add_image(Image(io.BytesIO(chart)), "A1")
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()

@@ -5,9 +5,11 @@ import hashlib
 import pickle
 import sys
 from collections.abc import Iterator
+from importlib.metadata import version
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
+from lotlab.machine import LIBRARIES
 from lotlab.paths import PACKAGE
 
 
@@ -76,13 +78,15 @@ def _names(code: CodeType) -> list[str]:
     return sorted({*code.co_names, *inner})
 
 
+def _library(module: str) -> list[str]:
+    """A library's name and version. Empty for a notebook or script, whose code is read instead."""
+    top = module.partition(".")[0]
+    release = getattr(sys.modules.get(top), "__version__", None)
+    return [module, str(release)] if release or top == "lotlab" or top in sys.stdlib_module_names else []
+
+
 @functools.cache
-def _library(module: str) -> list[Any]:
-    """lotlab's source or another library's version. Empty for a notebook or script, which is read instead."""
-    top, _, rest = module.partition(".")
-    if top == "lotlab":
-        part = PACKAGE / rest.partition(".")[0]
-        files = sorted(part.rglob("*.py")) if part.is_dir() else [part.with_suffix(".py")]
-        return [module, *(file.read_bytes() for file in files)]
-    version = getattr(sys.modules.get(top), "__version__", None)
-    return [module, str(version)] if version or top in sys.stdlib_module_names else []
+def installation() -> str:
+    """The digest of lotlab's source and of the versions of the libraries that compute for it."""
+    sources = [file.read_text(encoding="utf-8") for file in sorted(PACKAGE.rglob("*.py"))]
+    return fingerprint(sources, [version(name) for name in LIBRARIES])

@@ -24,12 +24,12 @@ def find(name: str) -> Path:
     raise InputError(f"unknown notebook {name!r}: choose from {', '.join(names())}")
 
 
-def source(path: Path, tag: str) -> str:
-    """The code of the cells that carry a tag."""
-    cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
-    tagged = [
-        cell for cell in cells if cell["cell_type"] == "code" and tag in cell["metadata"].get("tags", ())
+def source(path: Path, tag: str | None = None) -> str:
+    """The code of the cells that carry a tag, or of all cells."""
+    cells = [
+        cell for cell in json.loads(path.read_text(encoding="utf-8"))["cells"] if cell["cell_type"] == "code"
     ]
+    tagged = [cell for cell in cells if tag is None or tag in cell["metadata"].get("tags", ())]
     return "\n\n\n".join("".join(cell["source"]) for cell in tagged) + "\n"
 
 
@@ -41,10 +41,12 @@ def load(name: str) -> ModuleType:
 @functools.cache
 def _execute(path: Path) -> ModuleType:
     import cloudpickle
+    import numba.cloudpickle
 
     code, label = source(path, "definition"), f"<{path.stem}>"
     linecache.cache[label] = (len(code), None, code.splitlines(keepends=True), label)  # for tracebacks
     module = sys.modules[path.stem] = ModuleType(path.stem)
     exec(compile(code, label, "exec"), vars(module))
-    cloudpickle.register_pickle_by_value(module)  # a worker cannot import it by name
+    for pickler in (cloudpickle, numba.cloudpickle):  # a worker cannot import the module by name
+        pickler.register_pickle_by_value(module)
     return module

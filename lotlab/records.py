@@ -1,5 +1,6 @@
 """Long experiments: computed by the full profile, and shown from data/results by the quick one."""
 
+import hashlib
 import json
 import os
 from collections.abc import Iterable, Sequence
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lotlab import experiment, machine, paths
+from lotlab import experiment, machine, paths, workers
 from lotlab.display import say
 from lotlab.experiment import Case, Task
 
@@ -70,20 +71,20 @@ def _limits(cases: Sequence[Case]) -> str:
 
 def _save(name: str, frame: pd.DataFrame, cases: Sequence[Case], seed: int, jobs: int | None) -> None:
     if folder := paths.output():
+        text = frame.to_csv(index=False, lineterminator="\n")
         about = {
             "format": FORMAT,
             "command": os.environ.get("LOTLAB_COMMAND", ""),
             "seed": seed,
-            "workers": jobs or os.cpu_count(),
+            "sha256": hashlib.sha256(text.encode()).hexdigest(),
+            "workers": "cluster" if os.environ.get("LOTLAB_SCHEDULER") else jobs or workers.cores(),
             **machine.describe(),
             "case_columns": list(dict.fromkeys(column for case in cases for column in case)),
             "text_columns": [
                 column for column in frame if pd.api.types.infer_dtype(frame[column]) == "string"
             ],
         }
-        paths.write(
-            folder / "data" / "results" / f"{name}.csv", frame.to_csv(index=False, lineterminator="\n")
-        )
+        paths.write(folder / "data" / "results" / f"{name}.csv", text)
         paths.write(folder / "data" / "results" / f"{name}.json", json.dumps(about, indent=2) + "\n")
 
 
@@ -98,7 +99,6 @@ def _open(name: str, seed: int) -> tuple[dict[str, Any], dict[str, experiment.Ro
             dtype=dict.fromkeys(about["text_columns"], str),
             keep_default_na=False,
             na_values=[""],
-            float_precision="round_trip",
         )
         for _, group in frame.groupby(about["case_columns"], dropna=False, sort=False):
             found = group.to_dict("records")

@@ -1,11 +1,13 @@
 """The reproduction report, generated from the claims that executed notebooks store, and their HTML pages."""
 
-import json
+import shutil
 from collections.abc import Iterable
 from pathlib import Path
 
+import nbformat
+
 from lotlab import paths
-from lotlab.claims import MIME, VERDICTS
+from lotlab.claims import VERDICTS, stored
 from lotlab.display import verbatim
 
 Claims = list[dict[str, str]]
@@ -25,6 +27,28 @@ misprint can be the copy's.
 | stand-in | The data are not available. We ran stated assumptions and compare only the pattern. |
 """
 
+TEMPLATE = r"""{% extends "lab/index.html.j2" %}
+{% block html_head_js %}{% endblock %}
+{% block html_head_js_mermaidjs %}{% endblock %}
+{% block html_head_js_mathjax %}
+<script type="text/x-mathjax-config">MathJax.Hub.Config({
+  tex2jax: {inlineMath: [["$", "$"]], displayMath: [["$$", "$$"]], processEscapes: true},
+  "HTML-CSS": {availableFonts: [], preferredFont: null, webFont: "STIX-Web", imageFont: null},
+  messageStyle: "none"
+});</script>
+<script src="mathjax/MathJax.js?config=TeX-AMS-MML_HTMLorMML-full,Safe"></script>
+{% endblock %}
+{% block html_head_css %}<style>
+main { max-width: 72em; margin: auto }
+.jp-RenderedHTMLCommon table { table-layout: auto }
+.jp-RenderedMarkdown td, .jp-RenderedMarkdown th { text-align: left }
+</style>{% endblock %}
+{% block body_header %}{{ super() }}
+<nav class="jp-RenderedHTMLCommon"><a href="index.html">← All notebooks and claims</a></nav>
+{% endblock %}
+"""
+"""JupyterLab's look, with nothing loaded from the network."""
+
 PAGE = """<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
 <title>lotlab: reproduction report</title><style>
@@ -34,13 +58,6 @@ th, td {{ border-bottom: 1px solid #ddd; padding: .3em .7em; text-align: left; v
 </style></head><body>
 {}</body></html>
 """
-
-
-def claims(path: Path) -> Claims:
-    """The rows of an executed notebook's claims table."""
-    cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
-    stored = [output.get("data", {}).get(MIME) for cell in cells for output in cell.get("outputs", ())]
-    return [row for ledger in stored if ledger for row in ledger["claims"]]
 
 
 def _table(header: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
@@ -56,7 +73,7 @@ def _claims_table(rows: Claims, columns: str) -> str:
 
 def markdown(folder: Path, link: str = "../notebooks/{}.ipynb") -> str:
     """The report on the notebooks in a folder, errata first."""
-    ledgers = {path.stem: claims(path) for path in sorted(folder.glob("*.ipynb"))}
+    ledgers = {path.stem: stored(path)["claims"] for path in sorted(folder.glob("*.ipynb"))}
     counts = [
         [f"[{name}]({link.format(name)})", *(str(sum(row["verdict"] == v for row in rows)) for v in VERDICTS)]
         for name, rows in ledgers.items()
@@ -81,14 +98,20 @@ def markdown(folder: Path, link: str = "../notebooks/{}.ipynb") -> str:
 def write(out: Path) -> Path:
     """Write docs/reproduction.md and report/*.html for the notebooks under `out`. Return the index page."""
     import mistune
+    from jupyter_server_mathjax.app import STATIC_ASSETS_PATH
     from nbconvert import HTMLExporter
 
-    folder = out / "notebooks"
+    folder, site = out / "notebooks", out / "report"
     paths.write(out / "docs" / "reproduction.md", markdown(folder))
+    shutil.copytree(STATIC_ASSETS_PATH, site / "mathjax", dirs_exist_ok=True, copy_function=shutil.copyfile)
+    exporter = HTMLExporter(raw_template=TEMPLATE, exclude_input_prompt=True, exclude_output_prompt=True)
     for path in folder.glob("*.ipynb"):
-        page = out / "report" / f"{path.stem}.html"
+        page = site / f"{path.stem}.html"
         if not page.exists() or page.stat().st_mtime <= path.stat().st_mtime:
-            paths.write(page, HTMLExporter().from_filename(str(path))[0])
-    index = out / "report" / "index.html"
-    paths.write(index, PAGE.format(mistune.html(markdown(folder, link="{}.html"))))
-    return index
+            content = nbformat.read(path, as_version=4)
+            for output in (output for cell in content.cells for output in cell.get("outputs", ())):
+                if "image/png" in output.get("data", {}):
+                    output.metadata["image/png"] = {"alt": "A figure, described in the text around it"}
+            paths.write(page, exporter.from_notebook_node(content, {"metadata": {"name": path.stem}})[0])
+    paths.write(site / "index.html", PAGE.format(mistune.html(markdown(folder, link="{}.html"))))
+    return site / "index.html"

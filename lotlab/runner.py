@@ -1,18 +1,21 @@
 """Executing a notebook through papermill, and storing it free of anything that belongs to one run."""
 
+import contextlib
 import logging
 import os
 import shutil
-import sys
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+import threading
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import nbformat
 import papermill
+import psutil
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
+from nbclient.exceptions import DeadKernelError
 from papermill.clientwrap import PapermillNotebookClient
 from papermill.engines import Engine, papermill_engines
 
@@ -25,11 +28,21 @@ METADATA = {
 
 
 class NotebookError(RuntimeError):
-    """A cell of a notebook failed."""
+    """A notebook did not run to its end."""
 
-    def __init__(self, message: str, bad_input: bool) -> None:
+    def __init__(self, message: str, bad_input: bool = False) -> None:
         super().__init__(message)
         self.bad_input = bad_input
+
+
+@dataclass
+class _Run:
+    """What the engine needs to know, and the notebook as far as it got."""
+
+    variables: dict[str, str]
+    cancelled: Callable[[], bool]
+    notebook: Any = None
+    over: threading.Event = field(default_factory=threading.Event)
 
 
 class _Client(PapermillNotebookClient):
@@ -48,16 +61,30 @@ class _Engine(Engine):
 
     @classmethod
     def execute_managed_notebook(cls, nb_man: Any, kernel_name: str, **options: Any) -> Any:
-        manager = AsyncKernelManager(
+        run: _Run = options["run"]
+        run.notebook = nb_man.nb
+        kernel = AsyncKernelManager(
             kernel_name="python3", kernel_spec_manager=KernelSpecManager(kernel_dirs=[])
         )
-        client = _Client(nb_man, km=manager, timeout=None, startup_timeout=600, record_timing=False)
-        client.owns_km = True
+        client = _Client(nb_man, km=kernel, timeout=None, startup_timeout=600, record_timing=False)
         client.extra_arguments = ["--IPKernelApp.log_level=ERROR"]
-        return client.execute()
+        client.shutdown_kernel = "immediate"  # kills its process group, and so an experiment's workers
+        threading.Thread(target=_watch, args=(run, kernel), daemon=True).start()
+        try:
+            return client.execute(cleanup_kc=True, env={**os.environ, **run.variables})
+        finally:
+            run.over.set()
 
 
 papermill_engines.register("lotlab", _Engine)
+
+
+def _watch(run: _Run, kernel: Any) -> None:
+    """Kill the kernel if its run is cancelled from another thread."""
+    while not run.over.wait(0.2):
+        if run.cancelled() and (pid := getattr(kernel.provisioner, "pid", None)):
+            with contextlib.suppress(psutil.NoSuchProcess):
+                psutil.Process(pid).kill()
 
 
 def checked(path: Path, values: Mapping[str, Any]) -> dict[str, Any]:
@@ -65,56 +92,61 @@ def checked(path: Path, values: Mapping[str, Any]) -> dict[str, Any]:
     return parameters.validate(parameters.declared(notebook.source(path, "parameters")), values)
 
 
-def execute(path: Path, values: Mapping[str, Any], out: Path, command: str) -> Path:
-    """Run a notebook. It, its figures and its records are written under `out`, laid out as in the project."""
-    out = out.resolve()
+def execute(
+    path: Path,
+    values: Mapping[str, Any],
+    out: Path,
+    command: str,
+    scheduler: str | None = None,
+    progress: bool = False,
+    cancelled: Callable[[], bool] = lambda: False,
+) -> None:
+    """Run a notebook. It, its figures and its records are written under `out`, laid out as in the project.
+
+    Until it has run to its end, out/checkpoints holds its experiments' progress and, after an error, the
+    notebook as far as it got.
+    """
     work = out / "checkpoints" / path.stem
     work.mkdir(parents=True, exist_ok=True)
+    variables = {
+        "OUT": out.resolve(),
+        "CHECKPOINTS": work.resolve(),
+        "COMMAND": command,
+        "SCHEDULER": scheduler,
+    }
+    run = _Run({f"LOTLAB_{name}": str(value or "") for name, value in variables.items()}, cancelled)
     logging.getLogger("papermill").setLevel(logging.ERROR)
     try:
-        with _environment(LOTLAB_OUT=str(out), LOTLAB_CHECKPOINTS=str(work), LOTLAB_COMMAND=command):
-            executed = papermill.execute_notebook(
-                path,
-                work / path.name,
-                parameters=dict(values),
-                engine_name="lotlab",
-                kernel_name="python3",
-                language="python",
-                request_save_on_cell_execute=False,
-                progress_bar=sys.stderr.isatty() and {"desc": path.stem, "leave": False},
-            )
+        papermill.execute_notebook(
+            path,
+            None,
+            parameters=dict(values),
+            engine_name="lotlab",
+            kernel_name="python3",
+            language="python",
+            request_save_on_cell_execute=False,
+            progress_bar=progress and {"desc": path.stem, "leave": False},
+            run=run,
+        )
+    except DeadKernelError:
+        raise NotebookError(f"{path.stem}: the kernel was killed, perhaps for lack of memory") from None
     except papermill.PapermillExecutionError as error:
-        if error.ename == "KeyboardInterrupt":
-            raise KeyboardInterrupt from None
         if error.ename == "InputError":
             raise NotebookError(error.evalue, bad_input=True) from None
-        where = f"{path.stem}, cell [{error.exec_count}]"
-        message = f"{where}: {error.ename}: {error.evalue}\nThe notebook up to there is {work / path.name}"
-        raise NotebookError(message, bad_input=False) from None
-    target = out / "notebooks" / path.name
-    paths.write(target, nbformat.writes(_tidied(executed)) + "\n")
+        _store(run.notebook, work / path.name)
+        raise NotebookError(
+            f"{path.stem}, cell [{error.exec_count}]: {error.ename}: {error.evalue}"
+        ) from None
+    _store(run.notebook, out / "notebooks" / path.name)
     shutil.rmtree(work)
-    if not any(work.parent.iterdir()):
+    with contextlib.suppress(OSError):  # another notebook's checkpoints stay
         work.parent.rmdir()
-    return target
 
 
-def _tidied(executed: Any) -> Any:
+def _store(executed: Any, target: Path) -> None:
     """Without papermill's timings and paths, so that equal runs store equal files."""
     executed.metadata = nbformat.from_dict(METADATA)
     for number, cell in enumerate(executed.cells):
         cell.id = f"cell-{number}"
         cell.metadata = nbformat.from_dict({"tags": tags} if (tags := cell.metadata.get("tags")) else {})
-    return executed
-
-
-@contextmanager
-def _environment(**values: str) -> Iterator[None]:
-    """Variables for the kernel to inherit."""
-    before = dict(os.environ)
-    os.environ.update(values)
-    try:
-        yield
-    finally:
-        os.environ.clear()
-        os.environ.update(before)
+    paths.write(target, nbformat.writes(executed) + "\n")

@@ -1,0 +1,52 @@
+"""Calling one function on many items in worker processes of this machine."""
+
+import os
+import pickle
+import threading
+import time
+from collections.abc import Callable, Generator, Mapping
+from concurrent.futures import as_completed
+from typing import Any
+
+import cloudpickle
+import loky
+
+_KEEP_WORKERS = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}  # loky would restart one that grows by 300 MB
+_worker: dict[str, Callable[[Any], Any]] = {}
+
+
+def cores() -> int:
+    """The cores that this process may use."""
+    return loky.cpu_count()
+
+
+def completed(
+    function: Callable[[Any], Any], items: Mapping[str, Any], jobs: int
+) -> Generator[tuple[str, Any]]:
+    """Each item's key and `function(item)`, as they finish. Closing the generator kills the workers."""
+    payload = cloudpickle.dumps(function)  # sent once, so that a worker compiles its numba functions once
+    pool = loky.ProcessPoolExecutor(
+        min(jobs, len(items)), initializer=_start, initargs=(payload, os.getpid()), env=_KEEP_WORKERS
+    )
+    try:
+        futures = {pool.submit(_work, item): key for key, item in items.items()}
+        for future in as_completed(futures):
+            yield futures[future], future.result()
+    finally:
+        pool.shutdown(kill_workers=True)
+
+
+def _start(payload: bytes, parent: int) -> None:
+    threading.Thread(target=_leave_with, args=(parent,), daemon=True).start()
+    _worker["function"] = pickle.loads(payload)
+
+
+def _leave_with(parent: int) -> None:
+    """End this worker when the process that started it is killed."""
+    while os.getppid() == parent:
+        time.sleep(0.5)
+    os._exit(1)
+
+
+def _work(item: Any) -> Any:
+    return _worker["function"](item)

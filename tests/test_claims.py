@@ -1,0 +1,73 @@
+"""Verdicts, results, and what a notebook displays."""
+
+import time
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from lotlab import PlanError, display
+from lotlab.claims import Ledger, sampling_interval
+from lotlab.result import conclude
+
+
+@pytest.mark.parametrize(
+    ("printed", "ours", "options", "verdict"),
+    [
+        ("431.36", 431.364, {}, "reproduced"),
+        ("431.36", 431.366, {}, "differs"),
+        ("1,435", 1435.4, {}, "reproduced"),
+        ("20.0", 20.1, {}, "differs"),
+        ("5", float("nan"), {}, "differs"),
+        ("5", 6, {"erratum": ("a misprint", True)}, "corrected"),
+        ("5", 6, {"erratum": ("not shown", False)}, "differs"),
+        ("5", 5, {"erratum": ("needless", True)}, "reproduced"),
+        ("5", 6, {"stand_in": True}, "stand-in"),
+    ],
+)
+def test_verdicts(printed, ours, options, verdict):
+    ledger = Ledger()
+    for _ in range(2):  # as when a cell is run again
+        ledger.number("Example", "Its value", printed, ours, **options)
+    assert ledger.frame().verdict.tolist() == [verdict]
+
+
+def test_the_sampling_interval_covers_a_second_mean_at_its_level():
+    first, second = np.random.default_rng(0).normal(size=(2, 1000, 30))
+    low, high = np.transpose([sampling_interval(sample, level=0.9) for sample in first])
+    assert np.mean((low <= second.mean(axis=1)) & (second.mean(axis=1) <= high)) == pytest.approx(
+        0.9, abs=0.03
+    )
+
+
+@pytest.mark.parametrize(
+    ("bound", "maximise", "status"),
+    [
+        (None, False, "feasible"),
+        (99.99, False, "feasible"),
+        (99.99999, False, "optimal"),
+        (101, True, "feasible"),
+    ],
+)
+def test_optimal_means_proved(bound, maximise, status):
+    assert conclude(lambda *_: 100, None, {}, time.perf_counter(), bound, maximise).status == status
+
+
+@pytest.mark.parametrize(("bound", "maximise"), [(101, False), (99, True)])
+def test_a_bound_that_a_plan_beats_is_an_error(bound, maximise):
+    with pytest.raises(PlanError, match="bound"):
+        conclude(lambda *_: 100, None, {}, time.perf_counter(), bound, maximise)
+
+
+def test_tables_are_whole_and_keep_text_as_text(monkeypatch):
+    shown = []
+    monkeypatch.setattr(display, "display", lambda bundle, raw: shown.append(bundle))
+    display.table(pd.DataFrame({"name": ["<b>$x$</b>" + "y" * 99] * 200, "value": -0.001}))
+    html = shown[0]["text/html"]
+    assert (
+        html.count("&lt;b&gt;<span>$</span>x<span>$</span>&lt;/b&gt;" + "y" * 99)
+        == html.count(">0.00<")
+        == 200
+    )
+    assert not set("$*[") & set(display.verbatim("$a$ *b* [c](d)"))
+    assert "<b>" not in display.verbatim("<b>")
