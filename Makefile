@@ -1,0 +1,34 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.installed
+
+.PHONY: reproduce test install store lock
+
+# Run all five notebooks. They, their figures and the HTML report go to lotlab-output/.
+reproduce: $(READY)
+	$(BIN)/lotlab run
+
+test: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/python -m tests.definitions build/definitions
+	$(BIN)/mypy lotlab build/definitions
+	$(BIN)/pytest -q -n 2 --dist loadfile --nbval --nbval-current-env notebooks tests
+
+install: $(READY)
+
+# Run notebooks (NAME=kim2020, or all) and replace the stored ones, their figures and docs/reproduction.md.
+store: $(READY)
+	$(BIN)/lotlab run $(NAME) --out .
+
+# Pin anew after a change to pyproject.toml. Needs uv. Then bring environment.yml into step.
+lock:
+	uv pip compile --quiet --universal --fork-strategy fewest --python-version 3.11 --all-extras \
+		--no-header --no-annotate pyproject.toml -o requirements.txt
+
+$(READY): requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "lotlab needs Python 3.11 or later: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --no-deps -r requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation -e .
+	touch $@
