@@ -26,7 +26,10 @@ def plot(instance: Instance, plan: Plan, ax: "Axes | None" = None) -> "Axes":
     if ax is None:
         _, ax = plt.subplots(figsize=(10, min(1.3 + 0.42 * len(machines), 12)), layout="constrained")
     rows = {machine: row for row, machine in enumerate(machines)}
-    colours = {row["lot"]: COLOURS[(row["position"] - 1) % len(COLOURS)] for row in plan["sequence"]}
+    lots = [lot.name for lot in instance.lots]  # A few lots keep their colours from plan to plan.
+    if len(lots) > len(COLOURS):
+        lots = [row["lot"] for row in sorted(plan["sequence"], key=lambda row: row["position"])]
+    colours = {lot: COLOURS[place % len(COLOURS)] for place, lot in enumerate(lots)}
     makespan = max((row["finish"] for row in plan["operations"]), default=0.0)
     bars = [(rows[row["machine"]], row["start"], row["finish"], SETUP) for row in plan["setups"]]
     bars += [(rows[r["machine"]], r["start"], r["finish"], colours[r["lot"]]) for r in plan["operations"]]
