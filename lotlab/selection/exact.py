@@ -20,6 +20,7 @@ MAX_TICKS = 5e10  # in the horizon; BOUND_SLACK then stays below one tick
 MAX_MONEY = 1e14  # sums of this size are still exact as floats
 NOISE = 1e-14  # the relative error of a decimal that was read and scaled as a float
 IMPROVEMENT = 1e-7  # the least relative gain that the model looks for
+LARGE_LOT = 10_000  # units; presolve is slow, but without it CP-SAT crawls through such sizes
 COVER_SPAN = 6  # periods in the longest (l, S) inequality
 
 
@@ -46,9 +47,10 @@ def solve_relaxed(shop: Shop, alone: Array, sequenced: int, known: float, deadli
 
     solver, bounds = cp_model.CpSolver(), [math.inf]
     solver.parameters.num_workers = 1
-    # OR-Tools 9.15's presolve overflows on coefficients beyond 2^31, and then proves wrong optima:
-    # https://github.com/google/or-tools/issues/5293
-    solver.parameters.cp_model_presolve = False
+    solver.parameters.cp_model_presolve = bool(shop.cap.max(initial=0) > LARGE_LOT)
+    # This step of OR-Tools 9.15's presolve overflows on coefficients beyond 2^31, and then proves wrong
+    # optima: https://github.com/google/or-tools/issues/5293
+    solver.parameters.presolve_inclusion_work_limit = 0
     solver.parameters.catch_sigint_signal = False
     solver.parameters.max_time_in_seconds = max(deadline - time.perf_counter(), 0)
     solver.best_bound_callback = bounds.append  # the response's own bound is 0 if the solve ends very early

@@ -201,9 +201,7 @@ def _copy_sequences(offset: Array, source: Array, source_count: Array, target: A
 
 @jit
 def _save(schedule: Schedule, state: State, touched: Array) -> None:
-    _copy_sequences(
-        schedule.offset, schedule.sequence, schedule.load, state.saved_sequence, state.saved_load
-    )
+    _copy_sequences(schedule.offset, schedule.sequence, schedule.load, state.saved_sequence, state.saved_load)
     for i in touched:
         state.saved_net[i] = state.net[i]
         for t in range(state.lots.shape[1]):
@@ -213,9 +211,7 @@ def _save(schedule: Schedule, state: State, touched: Array) -> None:
 @jit
 def _restore(shop: Shop, schedule: Schedule, state: State, touched: Array) -> None:
     """Return to the saved solution. Its times are left to the next `retime`."""
-    _copy_sequences(
-        schedule.offset, state.saved_sequence, state.saved_load, schedule.sequence, schedule.load
-    )
+    _copy_sequences(schedule.offset, state.saved_sequence, state.saved_load, schedule.sequence, schedule.load)
     periods = state.lots.shape[1]
     for i in touched:
         state.net[i] = state.saved_net[i]

@@ -10,8 +10,6 @@ from lotlab.selection.search import Search
 from lotlab.selection.shop import Array, Shop
 
 MAX_PARTS = 32
-MODEL_SIZE_PER_SECOND = 3_000  # possible operations; CP-SAT gets nowhere with a larger model
-MAX_MODEL_SIZE = 30_000
 EASY_ORDERS = 40  # with more, a proof is unlikely, and CP-SAT leaves a part of its turn to the search
 
 
@@ -47,7 +45,6 @@ class Part:
         prices = find_prices(self.shop, self._alone, deadline)
         self.search = Search(self.shop, self._alone, prices)
         self.bound = min(prices.bound, float(self._alone.sum()))
-        self.size = len(self.shop.step) * self.shop.periods
         self._sequenced = 1  # periods in the next relaxation
 
     @property
@@ -67,8 +64,8 @@ class Part:
         periods = self.shop.periods
         share = min(1, EASY_ORDERS / len(self.orders)) if self.search.profit > -np.inf else 1
         end = time_share(deadline, share)
-        affordable = min(MODEL_SIZE_PER_SECOND * (end - time.perf_counter()), MAX_MODEL_SIZE)
-        while self.size <= affordable and self._sequenced <= periods and not self.settled:
+        affordable = self.shop.suits_cp_sat(end - time.perf_counter())
+        while affordable and self._sequenced <= periods and not self.settled:
             from lotlab.selection.exact import solve_relaxed
 
             started = time.perf_counter()

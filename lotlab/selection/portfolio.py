@@ -39,7 +39,8 @@ def run(instance: Instance, started: float, deadline: float) -> Result:
         for n, group in enumerate(groups)
     ]
     for part in parts:
-        part.search.construct(deadline - _time_to_finish(parts), SECONDS_PER_ROW)
+        untried = part.search.construct(deadline - _time_to_finish(parts), SECONDS_PER_ROW)
+        screened.reached[part.orders[untried]] = -np.inf  # time kept them out, and not other orders
     _improve(parts, deadline)
 
     for part in parts:
@@ -80,5 +81,5 @@ def _improve(parts: list[Part], deadline: float) -> None:
         if now + 1.5 * seconds < end:
             end = now + seconds
         for n, part in enumerate(unsettled):
-            turn = time_share(end, part.size / sum(other.size for other in unsettled[n:]))
+            turn = time_share(end, part.shop.size / sum(other.shop.size for other in unsettled[n:]))
             (part.anneal if searching else part.prove)(turn)

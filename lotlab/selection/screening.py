@@ -45,11 +45,12 @@ def screen(shop: Shop, deadline: float) -> Screen:
         reached[i] = place(shop, schedule, draft, lots, i, -np.inf)
         lots[i] = 0
         retime(schedule, lots)
-    for i in np.flatnonzero(hopeful & (reached <= np.where(committed, -np.inf, 0))):
+    for i in np.flatnonzero(hopeful & (reached <= np.where(committed, -np.inf, 0))).tolist():
         if time.perf_counter() > deadline:
             break
-        limit = min(deadline, time.perf_counter() + MAX_SECONDS_PER_ORDER)
-        alone[i], reached[i] = _solve_alone(shop.subset(np.array([i])), alone[i], reached[i], limit)
+        single, limit = shop.subset(np.array([i])), min(deadline, time.perf_counter() + MAX_SECONDS_PER_ORDER)
+        if single.suits_cp_sat(deadline - time.perf_counter()):
+            alone[i], reached[i] = _solve_alone(single, alone[i], reached[i], limit)
     return Screen(alone, reached)
 
 

@@ -56,13 +56,13 @@ class Search:
         self._load(self.best)
         self._move(1.0)
 
-    def construct(self, deadline: float, seconds_per_operation: float) -> None:
-        """Add the orders one by one, and stop early enough to leave some time for each operation."""
-        for i in self._by_priority():
-            if time.perf_counter() + seconds_per_operation * self.operations > deadline:
-                break
-            self._place(i)
+    def construct(self, deadline: float, seconds_per_operation: float) -> list[int]:
+        """Add the orders one by one, leaving some time for each operation. Returns those it never tried."""
+        waiting = self._by_priority()[::-1]
+        while waiting and time.perf_counter() + seconds_per_operation * self.operations <= deadline:
+            self._place(waiting.pop())
         self._adopt()
+        return waiting
 
     def complete(self, solution: Solution, periods: int) -> None:
         """Continue from the orders of `solution` and its schedule of the first periods, where they fit."""

@@ -15,6 +15,9 @@ Array = NDArray[Any]
 SCHEDULE_SLACK = 1e-12
 BOUND_SLACK = 1e-11
 
+MODEL_SIZE_PER_SECOND = 3_000  # CP-SAT gets nowhere with a larger model
+MAX_MODEL_SIZE = 30_000
+
 ORDER = np.dtype(
     [
         ("first", np.int64),  # its first row in Shop.step
@@ -58,12 +61,20 @@ class Shop(NamedTuple):
         return self.periods * self.length
 
     @property
+    def size(self) -> float:
+        """The operations that a plan could hold, weighted up for a long horizon's dense cumulative rows."""
+        return len(self.step) * self.periods * max(1, self.periods / 15)
+
+    @property
     def turnover(self) -> float:
         """More than the profits and costs of any plan add up to, whatever their signs."""
         order = self.order
         stockable = self.demand @ np.arange(self.periods, dtype=float)
         costs = order["setup_cost"] * (self.cap > 0).sum(axis=1) + order["holding_cost"] * stockable
         return float((np.abs(order["profit"]) + costs).sum())
+
+    def suits_cp_sat(self, seconds: float) -> bool:
+        return self.size <= min(MODEL_SIZE_PER_SECOND * seconds, MAX_MODEL_SIZE)
 
     def route(self, order: int) -> Array:
         first = self.order["first"][order]

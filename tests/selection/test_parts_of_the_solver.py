@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from ortools.sat.python import cp_model
 
-from lotlab.selection import check
+from lotlab.selection import Instance, Order, Step, check, solve
 from lotlab.selection.exact import solve_relaxed
 from lotlab.selection.prices import best_alone, find_prices
 from lotlab.selection.screening import Screen
@@ -75,7 +75,7 @@ def test_every_relaxation_bounds_the_optimum_and_the_last_is_exact(instance):
 def searched(instance, rounds, moves):
     """The profit of the best plan after each round of hot moves, by the checker."""
     shop, alone, kept = punctual(instance)
-    instance = type(instance)([instance.orders[i] for i in kept], instance.periods, instance.period_length)
+    instance = Instance([instance.orders[i] for i in kept], instance.periods, instance.period_length)
     search = Search(shop, alone, find_prices(shop, alone, math.inf))
     search.construct(math.inf, 0)
     for _ in range(rounds):
@@ -112,3 +112,21 @@ def test_ctrl_c_stops_cp_sat(monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         solve_relaxed(shop, alone, 2, -math.inf, math.inf)
     assert statuses[-1] in (cp_model.UNKNOWN, cp_model.FEASIBLE)
+
+
+@pytest.mark.parametrize("presolve", [False, True])
+def test_money_with_many_digits_keeps_the_bound_valid(monkeypatch, presolve):
+    """With its default presolve, CP-SAT 9.15 proves 277.20 here, below a checked plan."""
+    monkeypatch.setattr("lotlab.selection.exact.LARGE_LOT", 0 if presolve else math.inf)
+    first = zip("abcde", (0.89, 1.33, 1.13, 0.91, 1.12), (5.11, 11.31, 13.03, 13.52, 5.55), strict=True)
+    units, setups = (1.36, 1.46, 0.94, 0.51, 0.69, 0.7, 0.78), (13.01, 13.63, 12.5, 11.1, 10.33, 6.69, 11.03)
+    second = zip("fgchije", units, setups, strict=True)
+    routes = [tuple(itertools.starmap(Step, steps)) for steps in (first, second)]
+    orders = (
+        Order("p", 474.2400121465261, 0.8407129936309379, 16.6, (4, 6, 0, 0, 2, 2, 0, 0, 0, 3), routes[0]),
+        Order("q", 375.07019111027347, 1.2309755329784269, 17.39, (3, 8, 4, 8, 5, 6, 0, 10, 0, 1), routes[1]),
+    )
+    instance = Instance(orders, 10, 100)
+    shop, alone, _ = punctual(instance)
+    assert solve(instance).objective == pytest.approx(412.67003)
+    assert solve_relaxed(shop, alone, 1, -math.inf, math.inf).bound == pytest.approx(412.67003)
