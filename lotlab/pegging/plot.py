@@ -16,6 +16,8 @@ NAMED_ROWS = 40
 LABELS = 30
 """Above this many distinct points, pegs are not labelled."""
 
+BACKING = {"facecolor": "white", "edgecolor": "none", "pad": 0}
+
 
 def plot(instance: Instance, plan: Plan, ax: "Axes | None" = None) -> "Axes":
     """One row per order, in the plan's sequence: a bar to its completion, with the late part marked."""
@@ -74,6 +76,12 @@ def _pegs(ax: "Axes", instance: Instance, plan: Plan) -> None:
         text = ", ".join(parts) if len(parts) <= 2 else f"{len(parts)} sources"
         if (y, ready - character * len(text) / 2) >= edge:
             ax.annotate(
-                literal(text), (ready, y), (0, 9), textcoords="offset points", ha="center", fontsize=8
+                literal(text),
+                (ready, y),
+                (0, 10),
+                textcoords="offset points",
+                ha="center",
+                fontsize=8,
+                bbox=BACKING,
             )
             edge = (y, ready + character * len(text) / 2)
