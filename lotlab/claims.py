@@ -98,7 +98,7 @@ class Ledger:
         """Judge a printed mean of random instances against a sample of the same size."""
         value, half, decimals = _half_unit(printed)
         low, high = sampling_interval(sample)
-        shown = f"{(low + high) / 2:.{decimals}f} ({low:.{decimals}f} to {high:.{decimals}f})"
+        shown = f"{(low + high) / 2:z.{decimals}f} ({low:z.{decimals}f} to {high:z.{decimals}f})"
         self.add(item, claim, printed, shown, low - half <= value <= high + half, erratum, stand_in, note)
 
     def result(self, name: str, value: float | None) -> None:

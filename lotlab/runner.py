@@ -68,6 +68,7 @@ class _Engine(Engine):
         )
         client = _Client(nb_man, km=kernel, timeout=None, startup_timeout=600, record_timing=False)
         client.extra_arguments = ["--IPKernelApp.log_level=ERROR"]
+        client.iopub_timeout = 600  # the default of 4 s does not survive a machine that sleeps
         client.shutdown_kernel = "immediate"  # kills its process group, and so an experiment's workers
         threading.Thread(target=_watch, args=(run, kernel), daemon=True).start()
         try:
