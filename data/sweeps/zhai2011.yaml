@@ -1,0 +1,3 @@
+# The case study under three sets of stand-in data.
+chapters: [[6]]
+seed: [0, 1, 2]
