@@ -77,7 +77,9 @@ class Sequencer:
         count, machines = self.shop.unit.shape
         by_weight = np.argsort(-np.abs(self.shop.drain).sum(axis=1), kind="stable")
         others, before = by_weight[by_weight != pivot], np.zeros(count, np.bool_)
-        steps = min(steps, 100 * WORK_PER_CALL // (int(self.shop.sublots[pivot]) * machines + 50))
+        # This search cannot pause, so it gets about 0.2 s at most, and a tenth of the time that is left.
+        work = 50 * WORK_PER_CALL * min(2.0, max(0.0, self.deadline - time.perf_counter()))
+        steps = min(steps, int(work / (self.shop.sublots[pivot] * machines + 50)))
         idle, proved = best_split(self.shop, pivot, others, self.low, self.high, steps, before)
         if proved:
             self.low = max(self.low, idle)
