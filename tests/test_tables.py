@@ -62,6 +62,14 @@ def test_ways_of_saving(tmp_path, text):
     assert rows(saved(tmp_path, text)) == ROWS
 
 
+def test_another_code_page_is_not_misread_in_silence(tmp_path, monkeypatch, caplog):
+    assert rows(saved(tmp_path, CLEAN, "cp1252")) == ROWS and not caplog.text
+    rows(saved(tmp_path, "order,unit_time\nЗаказ,1", "cp1251"))
+    assert "LOTLAB_ENCODING" in caplog.text
+    monkeypatch.setenv("LOTLAB_ENCODING", "cp1251")
+    assert rows(tmp_path) == [("Заказ", 1, False)]
+
+
 def test_a_workbook_with_a_title_and_numbers_as_text(tmp_path):
     cells = [
         ["Orders"],
@@ -96,6 +104,7 @@ def test_other_numbers_settle_a_doubtful_one(tmp_path, text, value):
         ("b,1,maybe", "row 3, column 'rush': 'maybe' is neither yes nor no"),
         ("a,2", "row 3, column 'order': duplicate order 'a', already in row 2"),
         ("b,1,5,no", "row 3: 4 cells under 3 headers"),
+        ("b,2\nTotal,3", "row 4, column 'order': this looks like a row of totals"),
         ('"b,1\nc,2', "row 3: a quote is not closed"),
         ("b,1\nc,1\nd,1\ne,1\nf,1", "row 7: more than the limit of 5 rows"),
     ],

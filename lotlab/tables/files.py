@@ -1,6 +1,5 @@
-"""From files to rows of cells: encodings, delimiters and workbooks."""
+"""From files to rows of cells: delimiters and workbooks."""
 
-import codecs
 import csv
 import io
 import warnings
@@ -12,6 +11,8 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 from typing import Any
+
+from lotlab.tables.encodings import ADVICE, decode
 
 MAX_BYTES = 256 * 2**20
 """No table within the problems' row limits is larger."""
@@ -76,20 +77,10 @@ class Sheet:
             raise InputError(f"{self}: cannot be read ({error.strerror})") from None
         if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
             raise InputError(f"{self}: this is a workbook, not CSV text; save it as CSV")
-        if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-            encodings = ["utf-32"]
-        elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-            encodings = ["utf-16"]
-        elif b"\0" in data[:200]:
-            encodings = ["utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"]
-        else:
-            encodings = ["utf-8-sig", "cp1252"]
-        for encoding in encodings:
-            try:
-                return data.decode(encoding).rstrip("\x1a")
-            except UnicodeDecodeError:
-                continue
-        raise InputError(f"{self}: not text in a known encoding; save it as UTF-8")
+        try:
+            return decode(data, str(self))
+        except (UnicodeDecodeError, LookupError):
+            raise InputError(f"{self}: not text in a known encoding; {ADVICE}") from None
 
     def _csv_rows(self, text: str, delimiter: str) -> Iterator[Row]:
         number, end = 0, "\ue000"  # a last line of our own, which an unclosed quote swallows

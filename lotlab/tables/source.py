@@ -1,5 +1,6 @@
 """From rows of cells to validated tables. Every refusal names the file, row and column."""
 
+import math
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -90,6 +91,7 @@ class Source:
             for column, kind in columns.items():
                 table[column][index] = table.convert(index, column, kind, mark)
         table.unique(key)
+        _refuse_totals(table, numbers)
         return table
 
     def settings(self, kinds: Mapping[str, Column]) -> dict[str, Any]:
@@ -132,6 +134,19 @@ class Source:
             table.delimiter, rows = found[0].open(set(columns))
             _fill(table, found[0], rows, columns, limit, required)
         return table
+
+
+def _refuse_totals(table: Table, numbers: list[str]) -> None:
+    """A last row named Total, with a column's sum in it, would otherwise be planned as one more order."""
+    label = next(iter(table.columns))
+    if len(table) > 1 and keyword(table[label][-1]).rstrip(":") in ("total", "totals", "sum", "grand_total"):
+        for *above, last in (table[column] for column in numbers):
+            if all(isinstance(value, int | float) for value in (*above, last)) and math.isclose(
+                sum(above), last
+            ):
+                raise table.error(
+                    len(table) - 1, label, "this looks like a row of totals; delete or rename it"
+                )
 
 
 def _filled(rows: Iterator[Row]) -> Iterator[Row]:
