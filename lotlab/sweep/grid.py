@@ -26,7 +26,7 @@ def _axes(path: Path) -> dict[str, list[Any]]:
     if not isinstance(given, dict) or not given:
         raise InputError(f"{path}: expected one line for each parameter, such as `seed: [0, 1, 2]`")
     seen, count = set(), 1
-    for name, _ in tree.value:
+    for name, _ in tree.value if tree else ():
         if name.value in seen:
             raise InputError(f"{path}, line {name.start_mark.line + 1}: {name.value!r} is given twice")
         seen.add(name.value)
