@@ -6,10 +6,9 @@ import pickle
 from collections.abc import Callable, Generator, Mapping
 from typing import Any
 
-import cloudpickle
-
 from lotlab.fingerprint import installation
 from lotlab.tables import InputError
+from lotlab.workers import packed
 
 
 def connect(address: str) -> Any:
@@ -46,9 +45,7 @@ def completed(
     with connect(address) as client:
         import distributed
 
-        payload = client.submit(
-            bytes, cloudpickle.dumps(function), pure=False
-        )  # unlike a scatter, recomputable
+        payload = client.submit(bytes, packed(function), pure=False)  # unlike a scatter, recomputable
         submitted = (
             (client.submit(_work, payload, installation(), pickle.dumps(item), pure=False), key)
             for key, item in items.items()

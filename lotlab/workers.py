@@ -1,7 +1,10 @@
 """Calling one function on many items in worker processes of this machine."""
 
+import functools
+import io
 import os
 import pickle
+import sys
 import threading
 import time
 from collections.abc import Callable, Generator, Mapping
@@ -15,6 +18,28 @@ _KEEP_WORKERS = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}  # loky would restart one 
 _worker: dict[str, Callable[[Any], Any]] = {}
 
 
+class _Pickler(cloudpickle.Pickler):
+    """Also sends a `functools.cache` function by value, since a worker cannot import a notebook's by name."""
+
+    def reducer_override(self, thing: Any) -> Any:
+        if isinstance(thing, functools._lru_cache_wrapper):
+            module = sys.modules.get(thing.__module__)
+            if thing.__module__ == "__main__" or not getattr(module, "__spec__", None):
+                return _cached, (thing.__wrapped__, thing.cache_parameters())
+        return super().reducer_override(thing)
+
+
+def _cached(function: Callable[..., Any], options: dict[str, Any]) -> Callable[..., Any]:
+    return functools.lru_cache(**options)(function)
+
+
+def packed(function: Callable[[Any], Any]) -> bytes:
+    """A function with all that it uses from its notebook or script."""
+    content = io.BytesIO()
+    _Pickler(content).dump(function)
+    return content.getvalue()
+
+
 def cores() -> int:
     """The cores that this process may use."""
     return loky.cpu_count()
@@ -24,7 +49,7 @@ def completed(
     function: Callable[[Any], Any], items: Mapping[str, Any], jobs: int
 ) -> Generator[tuple[str, Any]]:
     """Each item's key and `function(item)`, as they finish. Closing the generator kills the workers."""
-    payload = cloudpickle.dumps(function)  # sent once, so that a worker compiles its numba functions once
+    payload = packed(function)  # sent once, so that a worker compiles its numba functions once
     pool = loky.ProcessPoolExecutor(
         min(jobs, len(items)), initializer=_start, initargs=(payload, os.getpid()), env=_KEEP_WORKERS
     )

@@ -41,6 +41,13 @@ def test_workers_run_a_loaded_notebooks_own_code():
     ]
 
 
+def test_workers_get_a_notebooks_cached_and_compiled_functions():
+    namespace = {"__name__": "__main__"}
+    exec(SOURCE, namespace)
+    task = namespace["task"]
+    assert experiment.run(lambda **_: {"sum": sum(task())}, CASES, jobs=2)["sum"].tolist() == [18] * 4
+
+
 def test_an_interrupted_experiment_resumes(tmp_path):
     log, stop = str(tmp_path / "log"), str(tmp_path / "stop")
 
