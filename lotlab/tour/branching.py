@@ -68,7 +68,12 @@ def branch_and_cut(
     scip.includeHeur(repair, "mend", "", "R", timingmask=timing)
     scip.setParams({**_SOUND, **settings})
     scip.setParam("limits/time", min(max(deadline - time.perf_counter(), 0), 1e20))
-    scip.optimize()
+    try:
+        scip.optimize()
+    except Exception as error:  # pyscipopt has no error type of its own
+        if "LP solver" not in str(error):
+            raise
+        return None, -math.inf  # numerical trouble: the caller keeps what it had
     if scip.getStatus() == "userinterrupt":  # SCIP swallows Ctrl-C
         raise KeyboardInterrupt
     bound = scip.getDualbound()
