@@ -12,8 +12,8 @@ if TYPE_CHECKING:
 LABELLED = 600
 """Above this many lots, none is labelled."""
 
-LINE = 110
-"""About this many characters fit across the chart."""
+CHARACTERS = 14
+"""About this many characters of a label fit into an inch."""
 
 
 def plot(instance: Instance, plan: Plan, ax: "Axes | None" = None) -> "Axes":
@@ -26,6 +26,7 @@ def plot(instance: Instance, plan: Plan, ax: "Axes | None" = None) -> "Axes":
         _, ax = plt.subplots(figsize=(10, min(1.5 + 0.55 * len(machines), 12)), layout="constrained")
     row = {machine.name: k for k, machine in enumerate(machines)}
     colour = {product.name: PALETTE[i % len(PALETTE)] for i, product in enumerate(instance.products)}
+    inches = ax.bbox.width / ax.figure.dpi
     boxes, hooks, ended = [], [], dict[int, float]()
     for lot in sorted(lots, key=lambda lot: (lot["period"], lot["position"])):
         y, name = row[lot["machine"]], lot["product"]
@@ -38,11 +39,9 @@ def plot(instance: Instance, plan: Plan, ax: "Axes | None" = None) -> "Axes":
         if lot["position"] == 1 and y in ended:
             hooks.append([(ended[y], y - 0.25), (ended[y], y - 0.38), (left, y - 0.38), (left, y - 0.25)])
         ended[y] = right
-        room = int((right - left) * LINE / instance.periods)
-        if len(lots) <= LABELLED and len(machines) <= 30 and room >= min(len(name), 4):
-            text = literal(name if len(name) <= room else name[: room - 1] + "…")
-            shade = "white" if colour[name] in (PALETTE[0], PALETTE[5]) else "black"
-            ax.text((left + right) / 2, y, text, ha="center", va="center", fontsize=8, color=shade)
+        room = (right - left) * inches * CHARACTERS / instance.periods
+        if len(lots) <= LABELLED and len(machines) <= 30 and room >= 1.2:
+            _label(ax, (left + right) / 2, y, name, room, colour[name])
     edge = 0.8 if len(lots) <= LABELLED else 0
     shapes, colours = [box for box, _ in boxes], [fill for _, fill in boxes]
     ax.add_collection(PolyCollection(shapes, facecolors=colours, edgecolors="white", linewidths=edge))
@@ -55,3 +54,12 @@ def plot(instance: Instance, plan: Plan, ax: "Axes | None" = None) -> "Axes":
     ax.set(xlim=(0, instance.periods), ylim=(max(len(machines), 1) - 0.4, -0.6), ylabel="machine")
     ax.set_xlabel("period (a lot's width is its share of the capacity)")
     return ax
+
+
+def _label(ax: "Axes", x: float, y: float, name: str, room: float, fill: str) -> None:
+    """Along the lot if it has room for that many characters, and otherwise across it."""
+    across = room < min(len(name), 5)
+    length = 4 if across else int(room)
+    text = literal(name if len(name) <= length else name[: length - 1] + "…")
+    shade = "white" if fill in (PALETTE[0], PALETTE[5]) else "black"
+    ax.text(x, y, text, ha="center", va="center", fontsize=8, color=shade, rotation=90 * across)
