@@ -67,7 +67,7 @@ class _Engine(Engine):
             kernel_name="python3", kernel_spec_manager=KernelSpecManager(kernel_dirs=[])
         )
         client = _Client(nb_man, km=kernel, timeout=None, startup_timeout=600, record_timing=False)
-        client.extra_arguments = ["--IPKernelApp.log_level=ERROR"]
+        client.extra_arguments = ["--IPKernelApp.log_level=CRITICAL"]  # it logs its own shutdown as an error
         client.iopub_timeout = 600  # the default of 4 s does not survive a machine that sleeps
         client.shutdown_kernel = "immediate"  # kills its process group, and so an experiment's workers
         threading.Thread(target=_watch, args=(run, kernel), daemon=True).start()
