@@ -1,0 +1,161 @@
+"""The reference solver against the dissertation's methods and against CP-SAT alone.
+
+    python -m tests.benchmarks.selection [design] [peers] [large]
+
+Every solve takes one thread, and two run at a time. An interrupted design or peers run resumes.
+"""
+
+import functools
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pandas as pd
+
+import lotlab
+from lotlab import experiment, paths, selection
+from lotlab.result import conclude
+from tests.benchmarks import harness
+
+SEED = 0
+JOBS = 2
+DESIGN = 256
+SAMPLE = 24
+CENT = 0.0051  # the recorded profits of the 320 combinations are rounded to cents
+
+
+@functools.cache
+def notebook():
+    return lotlab.load("zhai2011")
+
+
+def cp_sat_alone(instance, time_limit):
+    """Our own full CP-SAT model, with its lot caps and cuts, but no search, split or partial sequencing."""
+    from lotlab.selection.exact import solve_relaxed
+    from lotlab.selection.prices import best_alone
+    from lotlab.selection.screening import Screen
+    from lotlab.selection.shop import build_shop
+    from lotlab.selection.tabulate import merge, tabulate
+
+    started, shop = time.perf_counter(), build_shop(instance)
+    alone = best_alone(shop)
+    kept = np.flatnonzero(alone > 0)
+    relaxed = solve_relaxed(shop.subset(kept), alone[kept], shop.periods, 0.0, started + time_limit)
+    solution = merge(shop, [] if relaxed.solution is None else [(kept, relaxed.solution)])
+    plan = tabulate(instance, shop, solution, Screen(alone, alone))
+    return conclude(selection.check, instance, plan, started, relaxed.bound, maximise=True)
+
+
+def method_named(name):
+    return {
+        "reference": selection.solve,
+        "cp_sat": cp_sat_alone,
+        "scip": lambda instance, time_limit: notebook().solve_milp(instance, time_limit, "SCIP"),
+        "proposed": lambda instance, time_limit: notebook().proposed(instance, time_limit),
+    }[name]
+
+
+@functools.cache
+def warmed_up(name):
+    """The method, with its imports and compilation behind it."""
+    method = method_named(name)
+    method(selection.read(paths.DATA / "examples" / "zhai2011_intro"), 60.0)
+    return method
+
+
+def measure(name, instance, time_limit):
+    """A method without a plan earns 0, the profit of rejecting every order."""
+    result = warmed_up(name)(instance, time_limit)
+    profit = selection.check(instance, result.plan) if result.plan else 0.0
+    gap = None if result.bound is None else (result.bound - profit) / (result.bound or 1)
+    figures = {"profit": profit, "bound": result.bound, "gap": gap, "seconds": round(result.seconds, 3)}
+    return {"status": result.status, **figures}
+
+
+def solve_design(seed, number, method, time_limit):
+    instance = notebook().design_instance(seed, number)
+    size = {"orders": len(instance.orders), "periods": instance.periods}
+    return size | measure(method, instance, time_limit)
+
+
+def measure_large(seed, orders, replication, method, time_limit):
+    instance = notebook().large_instance(seed, orders, replication)
+    return {"steps": len(instance.orders[0].route)} | measure(method, instance, time_limit)
+
+
+def with_memory(case):
+    row, megabytes = harness.with_peak_memory(measure_large, SEED, *case.values())
+    return case | row | {"megabytes": round(megabytes)}
+
+
+def design(options):
+    """All 256 instances of Section 5.1, against the best of the 320 recorded combinations."""
+    cases = experiment.grid(number=range(DESIGN), method=["reference"], time_limit=[10])
+    rows = experiment.run(solve_design, cases, seed=SEED, jobs=JOBS)
+    record = pd.read_csv(paths.DATA / "results" / "zhai2011" / "combinations.csv")
+    rows["best_of_320"] = rows["number"].map(
+        record.groupby("number")[list(notebook().PAIRS)].max().max(axis=1)
+    )
+    margin, proved = rows["profit"] - rows["best_of_320"], rows["status"] == "optimal"
+    return rows, {
+        "instances": len(rows),
+        "proved": proved.sum(),
+        "mean_gap": rows["gap"].mean(),
+        "mean_gap_unproved": rows["gap"][~proved].mean(),
+        "largest_gap": rows["gap"].max(),
+        "worse_than_best_of_320": (margin < -CENT).sum(),
+        "better_than_best_of_320": (margin > CENT).sum(),
+        "bounds_below_best_of_320": (rows["bound"] < rows["best_of_320"] - CENT).sum(),
+        "profit_over_best_of_320": rows["profit"].sum() / rows["best_of_320"].sum(),
+        "median_seconds": rows["seconds"].median(),
+        "most_seconds": rows["seconds"].max(),
+    }
+
+
+def peers(options):
+    """A random sample of the design, with 10 s for each method."""
+    numbers = sorted(experiment.rng(SEED, "selection peers").choice(DESIGN, SAMPLE, replace=False).tolist())
+    cases = experiment.grid(number=numbers, method=["reference", "cp_sat", "scip"], time_limit=[10])
+    rows = experiment.run(solve_design, cases, seed=SEED, jobs=JOBS)
+    profit = rows.pivot(index="number", columns="method", values="profit")
+    summary = {
+        method: {
+            "mean_profit": runs["profit"].mean(),
+            "proved": (runs["status"] == "optimal").sum(),
+            "mean_seconds": runs["seconds"].mean(),
+            "beats_reference": (profit[method] > profit["reference"] + CENT).sum(),
+            "loses_to_reference": (profit[method] < profit["reference"] - CENT).sum(),
+            "bounds_below_a_plan": (runs.set_index("number")["bound"] < profit.max(axis=1) - CENT).sum(),
+        }
+        for method, runs in rows.groupby("method")
+    }
+    return rows, summary
+
+
+def large(options):
+    """10 periods and 30 machines, against the dissertation's proposed procedure."""
+    methods = ["reference", "proposed"]
+    our_cases, their_cases = (
+        experiment.grid(orders=[1000], replication=range(3), method=[method], time_limit=[60])
+        + experiment.grid(orders=[100], replication=range(8), method=[method], time_limit=[10])
+        for method in methods
+    )
+    with ThreadPoolExecutor(JOBS) as pool:  # each thread waits for a fresh process
+        measured = pd.DataFrame(pool.map(with_memory, our_cases))
+    rows = pd.concat([measured, experiment.run(measure_large, their_cases, seed=SEED, jobs=JOBS)])
+    summary = {}
+    for orders, runs in rows.groupby("orders"):
+        ours, theirs = (runs[runs["method"] == name].set_index("replication") for name in methods)
+        summary[f"{orders} orders"] = {
+            "worse_than_proposed": (ours["profit"] < theirs["profit"] - CENT).sum(),
+            "profit_over_proposed": ours["profit"].sum() / theirs["profit"].sum(),
+            "proved": (ours["status"] == "optimal").sum(),
+            "mean_gap": ours["gap"].mean(),
+            "most_megabytes": ours["megabytes"].max(),
+            "most_seconds": ours["seconds"].max(),
+        }
+    return rows, summary
+
+
+if __name__ == "__main__":
+    harness.main("selection", {"design": design, "peers": peers, "large": large})
