@@ -97,7 +97,8 @@ class _Separator:
             for divisor in {need, *(size for size in sizes if size < need)}:
                 count = math.ceil(need / divisor - 1e-9)
                 rest = min(need - (count - 1) * divisor, divisor)
-                side, terms = rest * count, []
+                side = rest * count
+                terms: Terms = []
                 lack = side - cover[s]
                 for recipe, size in zip(recipes, sizes, strict=True):
                     if lack < VIOLATION:

@@ -80,7 +80,8 @@ def blank(net: Network) -> np.ndarray:
         values[f"first_{name}"] = np.append(0, np.bincount(owner, minlength=owners).cumsum())
     values["members"] = upstream_first[values["members"]]
     for name, value in values.items():
-        record[name][(0, *map(slice, np.shape(value)))] = value
+        corner: Any = (0, *map(slice, np.shape(value)))
+        record[name][corner] = value
     return record
 
 
