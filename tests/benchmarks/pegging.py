@@ -80,9 +80,9 @@ def public(options):
     return frame, {str(n): times(rows) | {"matched": rows.matched.sum()} for n, rows in frame.groupby("jobs")}
 
 
-def _large(due_factor, scale):
-    random = experiment.rng(0, "large pegging", due_factor)
-    orders = zip(random.integers(25, 176, 10_000), random.uniform(0, due_factor * 720, 10_000), strict=True)
+def _large(earliest, latest, scale):
+    random = experiment.rng(0, "large pegging", earliest, latest)
+    orders = zip(random.integers(25, 176, 10_000), random.uniform(earliest, latest, 10_000), strict=True)
     lots = zip(random.integers(20, 26, 50_000), random.uniform(1, 720, 50_000), strict=True)
     instance = pegging.Instance(
         [Order(str(i), int(items) * scale, float(due)) for i, (items, due) in enumerate(orders)],
@@ -92,12 +92,12 @@ def _large(due_factor, scale):
 
 
 def large(options):
-    """10,000 orders and 50,000 lots in 10 s, and once more with a million times the quantities."""
+    """10,000 orders and 50,000 lots in 10 s. Narrow due dates are hardest, so those are also scaled up."""
     rows = []
-    for due_factor, scale in [(0.9, 1), (0.6, 1), (0.3, 1), (0.6, 10**6)]:
-        (instance, row), megabytes = harness.with_peak_memory(_large, due_factor, scale)
+    for earliest, latest, scale in [(0, 650, 1), (0, 430, 1), (190, 320, 1), (190, 320, 10**6)]:
+        (instance, row), megabytes = harness.with_peak_memory(_large, earliest, latest, scale)
         mdd = lotlab.load("kim2015").METHODS["mdd"](instance).objective
-        rows.append({"due_factor": due_factor, "scale": scale, "mdd": mdd, "megabytes": megabytes} | row)
+        rows.append({"due": f"{earliest}-{latest}", "scale": scale, "mdd": mdd, "megabytes": megabytes} | row)
     frame = pd.DataFrame(rows)
     frame["gap"] = 1 - frame.bound / frame.objective
     summary = {"no_worse_than_mdd": (frame.objective <= frame.mdd).sum(), "megabytes": frame.megabytes.max()}
