@@ -98,6 +98,8 @@ class Ledger:
         """Judge a printed mean of random instances against a sample of the same size."""
         value, half, decimals = _half_unit(printed)
         low, high = sampling_interval(sample)
+        if high == np.inf:  # one instance gives no interval, and so no verdict
+            return
         shown = f"{(low + high) / 2:z.{decimals}f} ({low:z.{decimals}f} to {high:z.{decimals}f})"
         self.add(item, claim, printed, shown, low - half <= value <= high + half, erratum, stand_in, note)
 

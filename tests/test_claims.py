@@ -32,6 +32,13 @@ def test_verdicts(printed, ours, options, verdict):
     assert ledger.frame().verdict.tolist() == [verdict]
 
 
+def test_a_printed_mean_is_judged_only_by_a_real_sample():
+    ledger = Ledger()
+    for claim, sample in {"near": [4, 5, 6], "far": [9, 9.1, 9.2], "single": [99]}.items():
+        ledger.interval("Table", claim, "5.0", sample)
+    assert ledger.frame().verdict.tolist() == ["reproduced", "differs"]
+
+
 def test_the_sampling_interval_covers_a_second_mean_at_its_level():
     first, second = np.random.default_rng(0).normal(size=(2, 1000, 30))
     low, high = np.transpose([sampling_interval(sample, level=0.9) for sample in first])
