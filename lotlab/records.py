@@ -55,8 +55,9 @@ def recorded(
         _agree(name, stored, experiment.run(task, again, seed, jobs), compare)
     checked = f"{len(again)} solved again just now, with the same results" if again else "none solved again"
     say(
-        f"*Recorded on {about['date']} by `{about['command']}`: {len(cases):,} cases{_limits(cases)}; "
-        f"{checked}. {about['hardware']}; {about['workers']} workers. {about['versions']}.*"
+        f"*Recorded on {about['date']} (to repeat: `{about['command']}`): "
+        f"{len(cases):,} cases{_limits(cases)}; {checked}. "
+        f"{about['hardware']}; {about['workers']} workers. {about['versions']}.*"
     )
     return pd.DataFrame([row for key in keys for row in rows[key]])
 
