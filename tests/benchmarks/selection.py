@@ -8,6 +8,7 @@ Every solve takes one thread, and two run at a time. An interrupted design or pe
 import functools
 import time
 from concurrent.futures import ThreadPoolExecutor
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -46,10 +47,17 @@ def cp_sat_alone(instance, time_limit):
     return conclude(selection.check, instance, plan, started, relaxed.bound, maximise=True)
 
 
+def cp_sat_presolved(instance, time_limit):
+    """The same with CP-SAT's presolve, which our solver leaves off for small lots."""
+    with mock.patch("lotlab.selection.exact.LARGE_LOT", -1):
+        return cp_sat_alone(instance, time_limit)
+
+
 def method_named(name):
     return {
         "reference": selection.solve,
         "cp_sat": cp_sat_alone,
+        "cp_sat_presolved": cp_sat_presolved,
         "scip": lambda instance, time_limit: notebook().solve_milp(instance, time_limit, "SCIP"),
         "proposed": lambda instance, time_limit: notebook().proposed(instance, time_limit),
     }[name]
@@ -115,7 +123,9 @@ def design(options):
 def peers(options):
     """A random sample of the design, with 10 s for each method."""
     numbers = sorted(experiment.rng(SEED, "selection peers").choice(DESIGN, SAMPLE, replace=False).tolist())
-    cases = experiment.grid(number=numbers, method=["reference", "cp_sat", "scip"], time_limit=[10])
+    cases = experiment.grid(
+        number=numbers, method=["reference", "cp_sat", "cp_sat_presolved", "scip"], time_limit=[10]
+    )
     rows = experiment.run(solve_design, cases, seed=SEED, jobs=JOBS)
     profit = rows.pivot(index="number", columns="method", values="profit")
     summary = {
