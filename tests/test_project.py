@@ -1,0 +1,91 @@
+"""What is stored in the project stays in step: notebooks, records, the report and the pinned versions."""
+
+import hashlib
+import inspect
+import json
+import re
+import symtable
+import tomllib
+
+import nbformat
+import pytest
+import yaml
+
+import lotlab
+from lotlab import claims, notebook, parameters, paths, problems, report
+
+each_notebook = pytest.mark.parametrize("name", notebook.names())
+
+
+def text(name):
+    return (paths.ROOT / name).read_text(encoding="utf-8")
+
+
+@each_notebook
+def test_stored_outputs_are_ones_that_nbval_compares(name):
+    path = notebook.find(name)
+    cells = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+    assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
+    assert not {tag for cell in cells for tag in cell.metadata.get("tags", ())} & {
+        "nbval-skip",
+        "injected-parameters",
+    }
+    outputs = [output for cell in cells for output in cell.outputs]
+    assert not [
+        output for output in outputs if output.output_type == "error" or output.get("name") == "stderr"
+    ]
+    assert "<td>...</td>" not in json.dumps(outputs), "pandas has truncated a table"
+    assert "No record has these parameters" not in json.dumps(outputs)
+    stored = claims.stored(path)
+    assert stored["claims"] and stored["results"]
+
+
+def globals_read(table):
+    names = {
+        symbol.get_name() for symbol in table.get_symbols() if symbol.is_global() and symbol.is_referenced()
+    }
+    return names.union(*map(globals_read, table.get_children()))
+
+
+@each_notebook
+def test_definitions_read_no_parameter(name):
+    path = notebook.find(name)
+    declared = set(parameters.declared(notebook.source(path, "parameters")))
+    assert declared >= {"profile", "seed", "solver", "time_limit", "instance", "jobs"}
+    assert not declared & globals_read(symtable.symtable(notebook.source(path, "definition"), name, "exec"))
+
+
+@each_notebook
+def test_methods_name_their_problem_and_take_a_time_limit(name):
+    for method in lotlab.load(name).METHODS.values():
+        arguments = inspect.signature(method).parameters
+        assert problems.problem_of(arguments["instance"].annotation) and "time_limit" in arguments
+
+
+def test_the_report_is_that_of_the_stored_notebooks():
+    assert text("docs/reproduction.md") == report.markdown(paths.NOTEBOOKS), "run `make store`"
+
+
+@pytest.mark.parametrize(
+    "path",
+    [p for p in sorted(paths.DATA.glob("results/*/*.json")) if p.parent.name != "benchmarks"],
+    ids=lambda p: p.stem,
+)
+def test_a_record_is_as_its_run_wrote_it(path):
+    digest = hashlib.sha256(text(path.with_suffix(".csv")).encode()).hexdigest()
+    assert digest == json.loads(text(path))["sha256"]
+
+
+def test_conda_users_get_the_pinned_packages():
+    project = tomllib.loads(text("pyproject.toml"))["project"]
+    groups = [project["dependencies"], *project["optional-dependencies"].values()]
+    wanted = {re.match(r"[\w-]+", line)[0].lower() for group in groups for line in group}
+    pins = {line.split("==")[0]: line.split()[0] for line in text("requirements.txt").splitlines()}
+    conda = yaml.safe_load(text("environment.yml"))["dependencies"][-1]["pip"]
+    assert conda == ["-c requirements.txt", *(pins[name] for name in sorted(wanted)), "-e ."]
+
+
+def test_links_in_the_manual_lead_somewhere():
+    for page in [paths.ROOT / "README.md", *paths.ROOT.glob("docs/*.md")]:
+        for target in re.findall(r"\]\((?!http)([^)#]+)", text(page)):
+            assert (page.parent / target).exists(), f"{page.name} links to {target}"
