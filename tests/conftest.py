@@ -1,4 +1,7 @@
+import signal
+
 import matplotlib
+import pytest
 from hypothesis import HealthCheck, settings
 
 matplotlib.use("Agg")
@@ -8,3 +11,9 @@ settings.register_profile(
     "lotlab", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("lotlab")
+
+
+@pytest.fixture(autouse=True)
+def ctrl_c_raises():
+    """A background job inherits Ctrl-C ignored, and CP-SAT with its default settings leaves it fatal."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -87,5 +87,5 @@ def test_conda_users_get_the_pinned_packages():
 
 def test_links_in_the_manual_lead_somewhere():
     for page in [paths.ROOT / "README.md", *paths.ROOT.glob("docs/*.md")]:
-        for target in re.findall(r"\]\((?!http)([^)#]+)", text(page)):
+        for target in re.findall(r"\]\((?!http)([^)#]+)", re.sub(r"(?s)```.*?```", "", text(page))):
             assert (page.parent / target).exists(), f"{page.name} links to {target}"
