@@ -3,6 +3,7 @@
 import io
 import json
 import math
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +22,7 @@ def write(outcomes: dict[str, dict[str, Any]], out: Path) -> None:
     measures = sorted(found, key=VERDICTS.__contains__)
     rows = [
         {"point": key}
-        | {name: json.dumps(v) if isinstance(v, list) else v for name, v in outcome["parameters"].items()}
+        | {name: _cell(value) for name, value in outcome["parameters"].items()}
         | {"status": outcome["status"]}
         | {name: outcome["results"].get(name) for name in measures}
         | {"error": outcome["error"]}
@@ -33,8 +34,14 @@ def write(outcomes: dict[str, dict[str, Any]], out: Path) -> None:
     paths.write(out / "results.png", image.getvalue())
 
 
+def _cell(value: Any) -> Any:
+    """A list of one is its value, so that an axis of grids reads as numbers."""
+    return (value[0] if len(value) == 1 else json.dumps(value)) if isinstance(value, list) else value
+
+
 def _plot(frame: pd.DataFrame, parameters: list[str], measures: list[str]) -> Figure:
-    """One panel for each result, against the first parameter that varies. The others make the series."""
+    """Each result that varies, against the first parameter that does. The others make the series."""
+    measures = [name for name in measures if frame[name].nunique() > 1] or measures
     labels = frame[parameters].astype(object).fillna("none").map(lambda value: literal(str(value)[-30:]))
     across, *others = [name for name in parameters if labels[name].nunique() > 1] or parameters[:1]
     series = [", ".join(f"{name} = {row[name]}" for name in others) for _, row in labels.iterrows()]
@@ -48,7 +55,8 @@ def _plot(frame: pd.DataFrame, parameters: list[str], measures: list[str]) -> Fi
         for number, (name, group) in enumerate(frame.groupby(pd.Series(series), sort=False)):
             style = {"color": PALETTE[number % len(PALETTE)], "marker": "osD^v"[number % 5], "label": name}
             ax.plot(labels[across][group.index], group[measure].astype(float), **style)
-        ax.set(xlabel=across, ylabel=f"claims: {measure}" if measure in VERDICTS else literal(measure))
+        title = f"claims: {measure}" if measure in VERDICTS else literal(measure)
+        ax.set(xlabel=across, ylabel=textwrap.fill(title, 28))
         if labels[across].drop_duplicates().str.len().sum() > 35:
             ax.tick_params(axis="x", labelrotation=90)
     if measures and others and len(set(series)) <= 12:
