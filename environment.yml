@@ -26,7 +26,6 @@ dependencies:
       - nbconvert==7.18.0
       - nbformat==5.11.1
       - nbval==0.11.0
-      - networkx==3.6.1
       - numba==0.68.1
       - numpy==2.4.6
       - openpyxl==3.1.5
