@@ -13,7 +13,7 @@ from tests.benchmarks import harness
 
 SEED = 0
 PLANT = paths.DATA / "examples" / "yao2008_pharma_plant"
-LIMITS = {"plant": 60, "lean": 10, "large": 60}
+LIMITS = {"plant": 60, "plant_long": 600, "lean": 10, "large": 60}
 LOAD = 0.7
 """In a lean plant, the share of all hours that the demand would take, before any changeover."""
 
@@ -59,6 +59,14 @@ def plant(options):
     warm_up()
     result, peak = harness.with_peak_memory(pharma.solve, pharma.read(PLANT), LIMITS["plant"])
     return result.plan["batches"], figures(result) | {"time_limit": LIMITS["plant"], "peak_mb": peak}
+
+
+def plant_long(options):
+    """The real plant at the limit of its target."""
+    warm_up()
+    result, peak = harness.with_peak_memory(pharma.solve, pharma.read(PLANT), LIMITS["plant_long"])
+    summary = figures(result) | {"time_limit": LIMITS["plant_long"], "peak_mb": peak}
+    return [summary], summary
 
 
 def lean_instance(seed, problem_set, number):
@@ -121,4 +129,6 @@ def large(options):
 
 
 if __name__ == "__main__":
-    harness.main("pharma", {"design": design, "plant": plant, "lean": lean, "large": large})
+    harness.main(
+        "pharma", {"design": design, "plant": plant, "plant_long": plant_long, "lean": lean, "large": large}
+    )
