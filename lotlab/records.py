@@ -49,7 +49,7 @@ def recorded(
             f"The full profile computes all {len(cases):,}.*"
         )
         return experiment.run(task, sample, seed, jobs)
-    again = [case for case in verify if experiment.key(case) in rows] or None
+    again = [case for case in verify if experiment.key(case) in rows]
     if again:
         stored = pd.DataFrame([row for case in again for row in rows[experiment.key(case)]])
         _agree(name, stored, experiment.run(task, again, seed, jobs), compare)

@@ -56,13 +56,14 @@ def _instance(given: str | None, beside: Path) -> tuple[str | None, Files]:
 def points(path: Path, grid_file: Path) -> dict[str, Point]:
     """Every combination of the grid's values, checked, by a digest of its code, data and parameters."""
     types = parameters.declared(notebook.source(path, "parameters"))
+    written = _axes(grid_file)
     try:
         axes = {
             name: [parameters.validate(types, {name: value})[name] for value in values]
-            for name, values in _axes(grid_file).items()
+            for name, values in written.items()
         }
     except InputError as error:
-        raise InputError(str(error) if str(grid_file) in str(error) else f"{grid_file}: {error}") from None
+        raise InputError(f"{grid_file}: {error}") from None
     instances = {given: _instance(given, grid_file.parent) for given in axes.get("instance", [None])}
     content = path.read_bytes()
     data = [file.read_bytes() for file in sorted(paths.DATA.rglob("*")) if file.suffix in (".csv", ".json")]
