@@ -1,26 +1,58 @@
 """The ledger in which a notebook judges its document's claims."""
 
 import json
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from IPython.display import display
-from scipy import stats
 
-from lotlab.display import table
+from lotlab import records
+from lotlab.display import say, table, verbatim
+from lotlab.evidence import Answer, sampling_interval, within
+
+__all__ = ["Erratum", "Ledger", "Reading", "sampling_interval"]
 
 MIME = "application/vnd.lotlab.claims+json"
 """The output type under which a notebook stores its claims, for the reproduction report and sweeps."""
 
-VERDICTS = ("reproduced", "corrected", "differs", "stand-in")
+MEANINGS = {
+    "reproduced": "Ours agrees, in a test that could have failed.",
+    "corrected": "The print is wrong on every fair reading, and the notebook proves it.",
+    "explained": "Ours disagrees on one reading or assumption and agrees on another. Both are shown. "
+    "It is an inference, not an accusation.",
+    "differs": "Ours disagrees and we do not know why. A stand-in whose pattern fails belongs here.",
+    "stand-in": "The data are not available. On stated assumptions, the pattern agrees.",
+    "undecided": "We cannot tell: our copy may be at fault, or our sample or time limit is too small. "
+    "The row says what would decide it.",
+}
+VERDICTS = tuple(MEANINGS)
 
-Erratum = tuple[str, bool]
-"""Why the print is wrong, and whether the notebook's computation showed it."""
+
+class Erratum(NamedTuple):
+    """Why the print is wrong, and whether the notebook's computation proved it.
+
+    `where` is its place in the document and `right` what should stand there. `changes` names the result that
+    it changes, and is empty if there is none.
+    """
+
+    why: str
+    proved: bool
+    where: str = ""
+    right: str = ""
+    changes: str = ""
+
+
+class Reading(NamedTuple):
+    """What another reading of the text, or another assumption, gives for a claim."""
+
+    name: str
+    ours: object
+    agrees: Answer
 
 
 @dataclass(frozen=True)
@@ -31,6 +63,10 @@ class Claim:
     ours: str
     verdict: str
     note: str
+    section: str = ""
+    where: str = ""
+    right: str = ""
+    changes: str = ""
 
 
 def _half_unit(printed: str | float) -> tuple[float, float, int]:
@@ -40,12 +76,29 @@ def _half_unit(printed: str | float) -> tuple[float, float, int]:
     return float(number), 0.5 * 10.0**exponent, max(0, -exponent)
 
 
+def _verdict(agrees: Answer, others: list[Answer], proved_wrong: bool, stand_in: bool) -> str:
+    if agrees is None:
+        return "undecided"
+    if (not agrees) in others:
+        return "explained"
+    if agrees:
+        return "stand-in" if stand_in else "reproduced"
+    return "undecided" if None in others else "corrected" if proved_wrong else "differs"
+
+
+def _answer(item: str, agrees: object) -> Answer:
+    if agrees is not None and not isinstance(agrees, bool | np.bool_):
+        raise TypeError(f"{item}: agrees must be a boolean or None, not {agrees!r}")
+    return None if agrees is None else bool(agrees)
+
+
 class Ledger:
     """Claims in the order of their first judgement. Running a cell again replaces its rows."""
 
     def __init__(self) -> None:
         self._claims: dict[tuple[str, str], Claim] = {}
         self._results: dict[str, float | None] = {}
+        self._open: set[tuple[str, str]] = set()
 
     def add(
         self,
@@ -53,22 +106,37 @@ class Ledger:
         claim: str,
         printed: object,
         ours: object,
-        agrees: bool,
-        erratum: Erratum | None = None,
+        agrees: Answer,
+        erratum: Erratum | tuple[str, bool] | None = None,
         stand_in: bool = False,
         note: str = "",
+        *,
+        readings: Sequence[Reading] = (),
+        decide: str = "",
     ) -> None:
-        """Judge a claim. The caller computes `agrees`; with `stand_in` it concerns the pattern alone."""
-        if not isinstance(agrees, bool | np.bool_):
-            raise TypeError(f"{item}: agrees must be a boolean, not {agrees!r}")
-        if not agrees and erratum and erratum[1]:
-            verdict, reason = "corrected", erratum[0]
-        elif stand_in:
-            verdict, reason = "stand-in", "The pattern agrees." if agrees else "The pattern does not agree."
-        else:
-            verdict, reason = "reproduced" if agrees else "differs", ""
-        remark = f"{reason} {note}".strip()
-        self._claims[item, claim] = Claim(item, claim, str(printed), str(ours), verdict, remark)
+        """Judge a claim. The caller computes `agrees`; with `stand_in` it concerns the pattern alone.
+
+        None means that we cannot tell, and `decide` then says what would decide it. `readings` are the other
+        readings that were tried. The claim is explained if one of them and `agrees` fall on opposite sides.
+        """
+        slip = Erratum(*erratum) if erratum else Erratum("", False)
+        others = [_answer(item, reading.agrees) for reading in readings]
+        verdict = _verdict(_answer(item, agrees), others, bool(slip.proved), stand_in)
+        if verdict == "undecided" and not decide:
+            raise ValueError(f"{item}: an undecided claim must say what would decide it")
+        outcomes = {True: "agrees", False: "disagrees", None: "cannot tell"}
+        remarks = [
+            slip.why if verdict == "corrected" else "",
+            "On stand-in data." if stand_in and verdict != "stand-in" else "",
+            note,
+            *(f"{r.name}: {r.ours} ({outcomes[a]})." for r, a in zip(readings, others, strict=True)),
+            f"To decide it: {decide.rstrip('.')}." if verdict == "undecided" else "",
+        ]
+        row = Claim(item, claim, str(printed), str(ours), verdict, " ".join(filter(None, remarks)))
+        if verdict == "corrected":
+            row = replace(row, where=slip.where, right=slip.right or row.ours, changes=slip.changes)
+        self._claims[item, claim] = row
+        self._open.add((item, claim))
 
     def number(
         self,
@@ -76,14 +144,20 @@ class Ledger:
         claim: str,
         printed: str | float,
         ours: float,
-        erratum: Erratum | None = None,
+        erratum: Erratum | tuple[str, bool] | None = None,
         stand_in: bool = False,
         note: str = "",
+        *,
+        readings: Mapping[str, float] = {},
     ) -> None:
-        """Judge a worked example: ours must round to the printed digits."""
+        """Judge a worked example: ours, or another reading's value, must round to the printed digits."""
         value, half, decimals = _half_unit(printed)
-        shown = f"{round(float(ours), decimals + 2) + 0.0:.12g}"
-        self.add(item, claim, printed, shown, bool(abs(ours - value) <= half + 1e-9), erratum, stand_in, note)
+
+        def judged(found: float) -> tuple[str, bool]:
+            return f"{round(float(found), decimals + 2) + 0.0:.12g}", bool(abs(found - value) <= half + 1e-9)
+
+        others = [Reading(name, *judged(found)) for name, found in readings.items()]
+        self.add(item, claim, printed, *judged(ours), erratum, stand_in, note, readings=others)
 
     def interval(
         self,
@@ -91,48 +165,88 @@ class Ledger:
         claim: str,
         printed: str | float,
         sample: Iterable[float],
-        erratum: Erratum | None = None,
+        erratum: Erratum | tuple[str, bool] | None = None,
         stand_in: bool = False,
         note: str = "",
+        *,
+        printed_size: int | None = None,
+        readings: Mapping[str, Iterable[float]] = {},
     ) -> None:
-        """Judge a printed mean of random instances against a sample of the same size."""
+        """Judge a printed mean of `printed_size` random instances, by default as many as the sample has."""
         value, half, decimals = _half_unit(printed)
-        low, high = sampling_interval(sample)
-        if high == np.inf:  # one instance gives no interval, and so no verdict
-            return
-        shown = f"{(low + high) / 2:z.{decimals}f} ({low:z.{decimals}f} to {high:z.{decimals}f})"
-        self.add(item, claim, printed, shown, low - half <= value <= high + half, erratum, stand_in, note)
+
+        def judged(found: Iterable[float]) -> tuple[str, Answer]:
+            values = np.fromiter(found, float)
+            if len(values) < 2:
+                return "too few instances", None
+            low, high = sampling_interval(values, printed_size=printed_size)
+            shown = f"{values.mean():z.{decimals}f} ({low:z.{decimals}f} to {high:z.{decimals}f})"
+            return shown, within(value, values, half, printed_size)
+
+        others = [Reading(name, *judged(found)) for name, found in readings.items()]
+        decide = "a larger sample, at least as large as the document's"
+        self.add(
+            item, claim, printed, *judged(sample), erratum, stand_in, note, readings=others, decide=decide
+        )
+
+    def close(self, section: str) -> None:
+        """File the claims judged since the last call under this heading, and sum them up in one sentence."""
+        for key in self._open:
+            self._claims[key] = replace(self._claims[key], section=section)
+        self._open.clear()
+        rows = [row for row in self._claims.values() if row.section == section]
+        parts = []
+        for verdict in VERDICTS:
+            items = [row.item for row in rows if row.verdict == verdict]
+            if items:
+                named = verdict not in ("reproduced", "stand-in") or len(rows) <= 2
+                which = f" ({verbatim('; '.join(dict.fromkeys(items)))})" if named else ""
+                parts.append(f"{len(items)} {verdict}{which}")
+        if parts:
+            say(f"**Verdict{'s' * (len(rows) > 1)}:** {', '.join(parts)}.")
 
     def result(self, name: str, value: float | None) -> None:
         """Keep a headline figure for the table of a sweep."""
         self._results[name] = None if value is None or not np.isfinite(value) else float(f"{value:.8g}")
 
     def frame(self) -> pd.DataFrame:
-        return pd.DataFrame(map(asdict, self._claims.values()), columns=list(Claim.__annotations__))
+        """The claims as a reader sees them."""
+        rows = [asdict(row) | {"note": _remark(row)} for row in self._claims.values()]
+        return pd.DataFrame(rows, columns=["item", "claim", "printed", "ours", "verdict", "note"])
 
     def show(self) -> None:
-        """Show the claims table, and store its rows in the notebook."""
-        frame = self.frame()
-        table(frame)
-        counts = ", ".join(f"{sum(frame.verdict == verdict)} {verdict}" for verdict in VERDICTS)
-        content = {"claims": frame.to_dict("records"), "results": self._results}
-        display({MIME: content, "text/plain": counts}, raw=True)
+        """Show the claims table, each item linked to its section, and store its rows in the notebook."""
+        rows = [asdict(row) for row in self._claims.values()]
+        stale = sorted(records.STALE)
+        content = {"claims": rows, "results": self._results, "stale": stale}
+        display({MIME: content, "text/plain": tally(rows)}, raw=True)
+        if stale:
+            say(f"**Not confirmed:** what rests on a stale record, namely {verbatim(', '.join(stale))}.")
+        table(self.frame(), sections=[row["section"] for row in rows])
+
+
+def _remark(row: Claim) -> str:
+    if not row.where:
+        return row.note
+    effect = f"It changes {row.changes.rstrip('.')}." if row.changes else "It changes no result."
+    return f"{row.where.rstrip('.')}. {row.note} Right: {row.right.rstrip('.')}. {effect}"
+
+
+def count(rows: Sequence[Mapping[str, str]]) -> dict[str, int]:
+    """How many stored claims have each verdict."""
+    return {verdict: sum(row["verdict"] == verdict for row in rows) for verdict in VERDICTS}
+
+
+def tally(rows: Sequence[Mapping[str, str]]) -> str:
+    """The counts in words, as a notebook's opening and the README give them."""
+    counts = ", ".join(f"{number} {verdict}" for verdict, number in count(rows).items() if number)
+    return f"{len(rows)} claims: {counts}" if rows else "no claims"
 
 
 def stored(path: Path) -> dict[str, Any]:
-    """The claims and results that an executed notebook holds."""
+    """The claims, results and stale records of an executed notebook, of this release or an earlier one."""
     cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
     outputs = (output.get("data", {}) for cell in cells for output in cell.get("outputs", ()))
-    return {"claims": [], "results": {}} | next((data[MIME] for data in outputs if MIME in data), {})
-
-
-def sampling_interval(sample: Iterable[float], level: float = 0.99) -> tuple[float, float]:
-    """Where the mean of a second, independent sample of this size falls with probability `level`.
-
-    The printed mean has sampling error too, hence the factor 2 in the variance.
-    """
-    values = np.fromiter(sample, float)
-    if len(values) < 2:
-        return -np.inf, np.inf
-    half = stats.t.ppf((1 + level) / 2, len(values) - 1) * values.std(ddof=1) * np.sqrt(2 / len(values))
-    return float(values.mean() - half), float(values.mean() + half)
+    found = next((data[MIME] for data in outputs if MIME in data), {})
+    claims = [asdict(Claim(**row)) for row in found.get("claims", ())]
+    return {"results": {}, "stale": []} | found | {"claims": claims}

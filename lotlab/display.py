@@ -3,14 +3,24 @@
 import math
 import numbers
 import re
+from collections.abc import Sequence
 from typing import Any
+from urllib.parse import quote
 
 import pandas as pd
 from IPython.display import display
 
 
-def table(frame: pd.DataFrame, digits: int = 2) -> None:
-    """Show every row and column, floats rounded to `digits`. Cells stay text, never markup or mathematics."""
+def anchor(heading: str) -> str:
+    """The link to a heading of the same notebook, as JupyterLab spells it."""
+    return "#" + quote(heading.replace(" ", "-"))
+
+
+def table(frame: pd.DataFrame, digits: int = 2, sections: Sequence[str] = ()) -> None:
+    """Show every row and column, floats rounded to `digits`. Cells stay text, never markup or mathematics.
+
+    `sections` has a heading for each row, to which its first cell links.
+    """
 
     def cell(value: Any) -> str:
         if value is None or value is pd.NA or (isinstance(value, float) and math.isnan(value)):
@@ -24,10 +34,14 @@ def table(frame: pd.DataFrame, digits: int = 2) -> None:
     with pd.option_context("display.max_colwidth", None):
         html = text.to_html(index=index, border=0, classes="tex2jax_ignore mathjax_ignore")
         plain = text.to_string(index=index)
-    display(
-        {"text/html": re.sub(r"\n\s*", "", html).replace("$", "<span>$</span>"), "text/plain": plain},
-        raw=True,
-    )
+    headings = iter(sections)
+
+    def linked(first: re.Match[str]) -> str:
+        heading = next(headings, "")
+        return f'<tr><td><a href="{anchor(heading)}">{first[1]}</a></td>' if heading else first[0]
+
+    html = re.sub("<tr><td>(.*?)</td>", linked, re.sub(r"\n\s*", "", html))
+    display({"text/html": html.replace("$", "<span>$</span>"), "text/plain": plain}, raw=True)
 
 
 def say(markdown: str) -> None:

@@ -36,4 +36,10 @@ def solve(instance: Any, time_limit: float = 60.0) -> Result:
     """Run the problem's reference solver for at most `time_limit` seconds."""
     if not time_limit >= 0:
         raise ValueError(f"time_limit must be 0 or more seconds, not {time_limit}")
-    return package(problem_of(type(instance))).solve(instance, time_limit=time_limit)
+    return reference(instance, time_limit)
+
+
+def reference(instance: Any, time_limit: float = 60.0) -> Result:
+    """Run the problem's reference solver, which is imported only now. It is each package's `solve`."""
+    solver = importlib.import_module(f"lotlab.solvers.{problem_of(type(instance))}.solve")
+    return solver.solve(instance, time_limit=time_limit)

@@ -22,7 +22,12 @@ from lotlab.result import conclude
         ("5", 6, {"erratum": ("a misprint", True)}, "corrected"),
         ("5", 6, {"erratum": ("not shown", False)}, "differs"),
         ("5", 5, {"erratum": ("needless", True)}, "reproduced"),
-        ("5", 6, {"stand_in": True}, "stand-in"),
+        ("5", 6, {"stand_in": True}, "differs"),
+        ("5", 5, {"stand_in": True}, "stand-in"),
+        ("5", 5, {"readings": {"other": 6}}, "explained"),
+        ("5", 6, {"readings": {"other": 5}, "erratum": ("not on every reading", True)}, "explained"),
+        ("5", 6, {"readings": {"other": 7}}, "differs"),
+        ("5", 5, {"readings": {"other": 5}}, "reproduced"),
     ],
 )
 def test_verdicts(printed, ours, options, verdict):
@@ -34,9 +39,9 @@ def test_verdicts(printed, ours, options, verdict):
 
 def test_a_printed_mean_is_judged_only_by_a_real_sample():
     ledger = Ledger()
-    for claim, sample in {"near": [4, 5, 6], "far": [9, 9.1, 9.2], "single": [99]}.items():
+    for claim, sample in {"near": [4, 5, 6], "far": [9, 9.01, 9.02], "single": [99]}.items():
         ledger.interval("Table", claim, "5.0", sample)
-    assert ledger.frame().verdict.tolist() == ["reproduced", "differs"]
+    assert ledger.frame().verdict.tolist() == ["reproduced", "differs", "undecided"]
 
 
 def test_the_sampling_interval_covers_a_second_mean_at_its_level():

@@ -12,7 +12,8 @@ import pytest
 import yaml
 
 import lotlab
-from lotlab import claims, notebook, parameters, paths, problems, report
+from lotlab import claims, notebook, parameters, paths, problems
+from lotlab.commands import report
 
 each_notebook = pytest.mark.parametrize("name", notebook.names())
 

@@ -4,6 +4,6 @@ from lotlab.ches.check import check
 from lotlab.ches.instance import Instance, Machine, Product, Recipe, Setup, read
 from lotlab.ches.plan import tabulate
 from lotlab.ches.plot import plot
-from lotlab.ches.solve import solve
+from lotlab.problems import reference as solve
 
 __all__ = ["Instance", "Machine", "Product", "Recipe", "Setup", "check", "plot", "read", "solve", "tabulate"]

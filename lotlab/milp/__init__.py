@@ -7,17 +7,15 @@ objective's constant from the bound, gives wrong duals, and raises an error at a
 import math
 import time
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
-import cvxpy as cp
-from scipy.optimize import OptimizeResult
-
-from lotlab.milp import highs, scip
 from lotlab.milp.matrices import Answer, Matrices
 from lotlab.result import Status, proved
 
-__all__ = ["Outcome", "solve"]
+if TYPE_CHECKING:
+    import cvxpy as cp
 
-_BACKENDS = {"SCIP": scip.solve, "HIGHS": highs.solve}
+__all__ = ["Outcome", "solve"]
 
 
 @dataclass(frozen=True)
@@ -32,22 +30,30 @@ class Outcome:
 
 
 def solve(
-    problem: cp.Problem, solver: str = "SCIP", time_limit: float | None = None, node_limit: int | None = None
+    problem: "cp.Problem",
+    solver: str = "SCIP",
+    time_limit: float | None = None,
+    node_limit: int | None = None,
 ) -> Outcome:
     """Solve on one thread, and set the variables' values and, for an LP, the constraints' duals.
 
     The time limit includes compiling the model. An unbounded model raises ValueError.
     """
-    started = time.perf_counter()
-    if solver.upper() not in _BACKENDS:
-        raise ValueError(f"unknown solver {solver!r}: choose from {', '.join(_BACKENDS)}")
+    import cvxpy as cp  # here, since the reference solvers use this package's HiGHS without it
+
+    from lotlab.milp.highs import solve as highs
+    from lotlab.milp.scip import solve as scip
+
+    started, backends = time.perf_counter(), {"SCIP": scip, "HIGHS": highs}
+    if solver.upper() not in backends:
+        raise ValueError(f"unknown solver {solver!r}: choose from {', '.join(backends)}")
     data, chain, inverse = problem.get_problem_data(cp.SCIPY)
     sign = -1 if isinstance(problem.objective, cp.Maximize) else 1  # cvxpy negates a maximum
     if "c" not in data:
         raise ValueError("the model has no variables")
     model = Matrices.compiled(data, float(inverse[-1]["offset"]))
     deadline = started + (math.inf if time_limit is None else time_limit)
-    answer = _BACKENDS[solver.upper()](model, deadline, node_limit)
+    answer = backends[solver.upper()](model, deadline, node_limit)
     bound = sign * answer.bound if math.isfinite(answer.bound) else None
     if answer.values is None:
         for variable in problem.variables():
@@ -63,8 +69,10 @@ def solve(
     return Outcome(status, objective, bound, time.perf_counter() - started, answer.nodes)
 
 
-def _as_scipy(model: Matrices, answer: Answer) -> OptimizeResult:
+def _as_scipy(model: Matrices, answer: Answer) -> Any:
     """The answer in the shape that cvxpy maps back to the model's variables and constraints."""
+    from scipy.optimize import OptimizeResult
+
     result = OptimizeResult(status=0, x=answer.values, fun=model.cost @ answer.values)
     if answer.duals is not None:
         result.eqlin = {"marginals": answer.duals[: model.equations]}

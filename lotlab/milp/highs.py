@@ -12,9 +12,24 @@ from lotlab.milp.matrices import GAP, Answer, Matrices
 Ended = highspy.HighsModelStatus
 
 
-def _loaded(model: Matrices) -> highspy.Highs:
-    highs = highspy.Highs()
-    highs.silent()
+class Highs(highspy.Highs):
+    """HiGHS as all of lotlab uses it: silent, and on one thread."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.silent()
+        self.setOptionValue("threads", 1)
+
+    def run(self) -> highspy.HighsStatus:
+        status = super().run()
+        if status == highspy.HighsStatus.kError and self.getModelStatus() == Ended.kNotset:
+            self.setOptionValue("threads", 0)  # other code has sized the process's one pool: share it
+            status = super().run()
+        return status
+
+
+def _loaded(model: Matrices) -> Highs:
+    highs = Highs()
     size, rows = len(model.cost), model.rows
     highs.addVars(size, model.lower, model.upper)
     highs.changeColsCost(size, np.arange(size), model.cost)

@@ -4,6 +4,6 @@ from lotlab.packing.check import check
 from lotlab.packing.instance import Instance, Order, read
 from lotlab.packing.plan import tabulate
 from lotlab.packing.plot import plot
-from lotlab.packing.solve import solve
+from lotlab.problems import reference as solve
 
 __all__ = ["Instance", "Order", "check", "plot", "read", "solve", "tabulate"]

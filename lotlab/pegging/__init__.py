@@ -4,6 +4,6 @@ from lotlab.pegging.check import check
 from lotlab.pegging.instance import Instance, Lot, Order, Release, read
 from lotlab.pegging.plan import tabulate
 from lotlab.pegging.plot import plot
-from lotlab.pegging.solve import solve
+from lotlab.problems import reference as solve
 
 __all__ = ["Instance", "Lot", "Order", "Release", "check", "plot", "read", "solve", "tabulate"]

@@ -4,8 +4,8 @@ from lotlab.pharma.check import check
 from lotlab.pharma.instance import Bay, Ingredient, Instance, Product, Recipe, Setup
 from lotlab.pharma.plan import tabulate
 from lotlab.pharma.plot import plot
-from lotlab.pharma.reading import read
-from lotlab.pharma.solve import solve
+from lotlab.pharma.read import read
+from lotlab.problems import reference as solve
 
 __all__ = [
     "Bay",

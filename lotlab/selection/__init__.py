@@ -1,8 +1,8 @@
 """Order selection, lot sizing and job shop scheduling (Zhai 2011)."""
 
+from lotlab.problems import reference as solve
 from lotlab.selection.check import check
 from lotlab.selection.instance import Instance, Order, Step, read
 from lotlab.selection.plot import plot
-from lotlab.selection.solve import solve
 
 __all__ = ["Instance", "Order", "Step", "check", "plot", "read", "solve"]

@@ -8,7 +8,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from lotlab import examples, experiment, problems
+from lotlab import experiment, problems
+from lotlab.commands import example
 from tests.benchmarks import harness
 
 
@@ -26,7 +27,7 @@ def small(options):
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         for problem in problems.PROBLEMS:
-            examples.write(problem, Path(folder, problem))
+            example.write(problem, Path(folder, problem))
             _solve(problem, Path(folder, problem))
             rows.append(_solve(problem, Path(folder, problem)))
     return rows, {row["problem"]: row["seconds"] for row in rows}

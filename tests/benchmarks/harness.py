@@ -10,7 +10,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from lotlab import machine, paths
+from lotlab import paths
+from lotlab.experiment import machine
 
 RESULTS = paths.DATA / "results" / "benchmarks"
 

@@ -32,11 +32,11 @@ def notebook():
 
 def cp_sat_alone(instance, time_limit):
     """Our own full CP-SAT model, with its lot caps and cuts, but no search, split or partial sequencing."""
-    from lotlab.selection.exact import solve_relaxed
-    from lotlab.selection.prices import best_alone
-    from lotlab.selection.screening import Screen
-    from lotlab.selection.shop import build_shop
-    from lotlab.selection.tabulate import merge, tabulate
+    from lotlab.solvers.selection.exact import solve_relaxed
+    from lotlab.solvers.selection.prices import best_alone
+    from lotlab.solvers.selection.screening import Screen
+    from lotlab.solvers.selection.shop import build_shop
+    from lotlab.solvers.selection.tabulate import merge, tabulate
 
     started, shop = time.perf_counter(), build_shop(instance)
     alone = best_alone(shop)
@@ -49,7 +49,7 @@ def cp_sat_alone(instance, time_limit):
 
 def cp_sat_presolved(instance, time_limit):
     """The same with CP-SAT's presolve, which our solver leaves off for small lots."""
-    with mock.patch("lotlab.selection.exact.LARGE_LOT", -1):
+    with mock.patch("lotlab.solvers.selection.exact.LARGE_LOT", -1):
         return cp_sat_alone(instance, time_limit)
 
 

@@ -9,8 +9,8 @@ import pandas as pd
 
 import lotlab
 from lotlab import experiment, milp, streaming
-from lotlab.streaming import sizing
-from lotlab.streaming.solve import _row
+from lotlab.solvers.streaming import sizing
+from lotlab.solvers.streaming.solve import _row
 from tests.benchmarks import harness
 
 SEED = 0

@@ -7,7 +7,7 @@ import lotlab
 from lotlab import pharma
 from lotlab.pharma import Bay, Instance, Product, Recipe
 from lotlab.tables import InputError
-from tests.pharma.plants import SMALL
+from tests.pharma.support import SMALL
 
 
 @pytest.fixture

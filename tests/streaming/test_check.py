@@ -5,7 +5,7 @@ import pytest
 
 from lotlab import streaming
 from lotlab.result import PlanError
-from lotlab.streaming.schedule import timetable
+from lotlab.streaming.plan import timetable
 from tests.streaming.support import example
 
 INSTANCE = example("figure_5_1")

@@ -2,7 +2,7 @@ import matplotlib.pyplot as plt
 import pytest
 
 from lotlab import streaming
-from lotlab.streaming.schedule import timetable
+from lotlab.streaming.plan import timetable
 from tests.streaming.support import example, instance_of
 
 

@@ -1,0 +1,1 @@
+"""The `lotlab` command: one module for each of its subcommands, and the report."""

@@ -1,0 +1,117 @@
+"""The experiment runner: parallel, seeded per instance, saved as it goes, and resumable."""
+
+import hashlib
+import itertools
+import json
+import os
+import time
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lotlab import paths
+from lotlab.experiment import cluster, workers
+from lotlab.experiment.fingerprint import fingerprint, installation
+from lotlab.experiment.progress import progress
+
+Case = Mapping[str, Any]
+Rows = list[dict[str, Any]]
+Task = Callable[..., Mapping[str, Any] | Sequence[Mapping[str, Any]]]
+
+_WORKER_START = 3.0
+"""Seconds of work done in this process before workers are worth starting."""
+
+
+def grid(**axes: Iterable[Any]) -> list[dict[str, Any]]:
+    """Every combination of the axes' values, the last axis fastest."""
+    return [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
+
+
+def rng(seed: int, *identity: object) -> np.random.Generator:
+    """The random stream of one instance. It depends on nothing but the seed and the instance's identity."""
+    digest = hashlib.sha256(key([seed, *identity]).encode()).digest()
+    return np.random.default_rng(int.from_bytes(digest))
+
+
+def key(value: Any) -> str:
+    """A canonical text for a case or an identity, in which 1, 1.0 and numpy's 1 are the same."""
+
+    def whole(text: str) -> float:
+        return int(float(text)) if float(text).is_integer() else float(text)
+
+    return json.dumps(json.loads(_json(value), parse_float=whole), sort_keys=True)
+
+
+def _json(value: Any) -> str:
+    return json.dumps(value, default=lambda item: item.tolist())
+
+
+def run(task: Task, cases: Iterable[Case], seed: int = 0, jobs: int | None = None) -> pd.DataFrame:
+    """Call `task(seed=seed, **case)` for each case, and return the cases beside their results, in order.
+
+    Finished cases go to a checkpoint named after the task's code and the seed, and are not run again after an
+    interruption. `jobs` is the number of worker processes, one per core by default.
+    """
+    cases = list(cases)
+    kept = os.environ.get("LOTLAB_CHECKPOINTS")  # `lotlab run` keeps them until the whole notebook has run
+    checkpoint = (
+        Path(kept or paths.CACHE / "checkpoints") / f"{fingerprint(installation(), task, seed)}.jsonl"
+    )
+    done = _restore(checkpoint)
+    keys = [key(case) for case in cases]
+    todo = {name: case for name, case in zip(keys, cases, strict=True) if name not in done}
+    label = getattr(task, "__name__", "experiment")
+    with (
+        checkpoint.open("a", encoding="utf-8") as log,
+        progress(len(todo), label) as advance,
+        closing(_results(partial(_call, task, seed), todo, jobs or workers.cores())) as results,
+    ):
+        for name, rows in results:
+            print(f"\n[{json.dumps(name)},{rows}]", end="", file=log, flush=True)
+            done[name] = json.loads(rows)
+            advance()
+    if not kept:
+        checkpoint.unlink(missing_ok=True)
+    return pd.DataFrame(
+        [{**case, **row} for name, case in zip(keys, cases, strict=True) for row in done[name]]
+    )
+
+
+def _restore(checkpoint: Path) -> dict[str, Rows]:
+    checkpoint.parent.mkdir(parents=True, exist_ok=True)
+    done = {}
+    for line in checkpoint.read_text(encoding="utf-8").splitlines() if checkpoint.exists() else []:
+        try:
+            name, rows = json.loads(line)
+        except ValueError:  # cut short by a kill
+            continue
+        done[name] = rows
+    return done
+
+
+def _results(call: Callable[[Case], str], todo: dict[str, Case], jobs: int) -> Generator[tuple[str, str]]:
+    """Each case's key and rows, as they finish. A short experiment never waits for workers to start."""
+    if todo and (scheduler := os.environ.get("LOTLAB_SCHEDULER")):
+        yield from cluster.completed(call, todo, scheduler)
+        return
+    waiting, started = dict(todo), time.perf_counter()
+    for name, case in todo.items():
+        slow = time.perf_counter() - started > _WORKER_START or (case.get("time_limit") or 0) > _WORKER_START
+        if jobs > 1 and len(waiting) > 1 and slow:
+            yield from workers.completed(call, waiting, jobs)
+            return
+        yield name, call(waiting.pop(name))
+
+
+def _call(task: Task, seed: int, case: Case) -> str:
+    try:
+        rows = task(seed=seed, **case)
+    except Exception as error:
+        error.add_note(f"in the case {dict(case)} with seed {seed}")
+        raise
+    return _json([rows] if isinstance(rows, Mapping) else list(rows))

@@ -1,0 +1,1 @@
+"""The reference solver for ches. It starts in solve.py."""

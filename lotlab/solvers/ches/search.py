@@ -1,0 +1,91 @@
+"""The model as branch and cut sees it: with its cuts, and a way from any relaxed solution to a plan."""
+
+import time
+from collections import Counter
+from itertools import pairwise
+
+import highspy
+import numpy as np
+
+from lotlab.ches.instance import Instance
+from lotlab.ches.plan import Runs, tabulate
+from lotlab.milp.highs import Highs
+from lotlab.result import Plan
+from lotlab.solvers.branching import Row
+from lotlab.solvers.ches import cuts
+from lotlab.solvers.ches.model import OUTSIDE, Model
+from lotlab.solvers.ches.outline import TRIALS, Outline
+from lotlab.solvers.ches.runs import machine_runs
+
+
+class Search(Model):
+    def __init__(self, instance: Instance) -> None:
+        super().__init__(instance)
+        self.cost, lower, upper, whole, _ = np.array(self.columns, float).T
+        self.whole = np.flatnonzero(whole)
+        self.sizing = Highs()  # the linear programme that is left when the runs are known
+        self.sizing.addCols(len(lower), self.cost, lower, upper, 0, [], [], [])
+        columns, entries, left, right = zip(*self.rows, strict=True)
+        starts = np.cumsum([0, *map(len, columns)])
+        flat = [[item for row in part for item in row] for part in (columns, entries)]
+        self.sizing.addRows(len(left), left, right, starts[-1], starts[:-1], *flat)
+
+    def opening(self, deadline: float) -> tuple[np.ndarray | None, float]:
+        """A first solution, if the outline leads to one, and a first bound."""
+        outline, found = Outline(self), []
+        bound = outline.bound(deadline)
+        for trial in TRIALS:
+            lots = outline.lots(trial, deadline)
+            if lots is not None and (values := self.repaired(lots)) is not None:
+                found.append(values)
+            if found and time.perf_counter() > deadline:
+                break
+        return self.cheapest(*found), bound
+
+    def cheapest(self, *solutions: np.ndarray | None) -> np.ndarray | None:
+        return min((values for values in solutions if values is not None), key=self.cost.dot, default=None)
+
+    def violated(self, values: np.ndarray) -> list[Row]:
+        listed = values.tolist()
+        return [row for block in self.blocks for row in cuts.violated(block, listed)]
+
+    def repaired(self, values: np.ndarray) -> np.ndarray | None:
+        runs = self._runs(values)
+        return None if runs is None else self._sized(runs)
+
+    def plan(self, values: np.ndarray) -> Plan:
+        """The tables of a solution. Its quantities are solved for again, free of integrality tolerances."""
+        runs = self._runs(values) or {}
+        if (sized := self._sized(runs)) is not None:
+            values = sized
+        made = {
+            (block.machine.name, block.period, name): values[column] * self.unit[name]
+            for block in self.blocks
+            for name, column in block.made.items()
+        }
+        sold = {(name, t): values[column] * self.unit[name] for (name, t), column in self.sold.items()}
+        return tabulate(self.instance, runs, made, sold)
+
+    def _runs(self, values: np.ndarray) -> Runs | None:
+        found, listed, periods = {}, values.tolist(), self.instance.periods
+        for k, machine in enumerate(self.instance.machines):
+            blocks = self.blocks[k * periods : (k + 1) * periods]
+            if (runs := machine_runs(blocks, listed, self.instance.repeat_across_periods)) is None:
+                return None
+            found.update({(machine.name, t): run for t, run in enumerate(runs)})
+        return found
+
+    def _sized(self, runs: Runs) -> np.ndarray | None:
+        """The best solution with these runs, if they can meet the demand."""
+        values = np.zeros(len(self.columns))
+        for block in self.blocks:
+            if run := runs.get((block.machine.name, block.period)):
+                for move, count in Counter(pairwise([OUTSIDE, *run, OUTSIDE])).items():
+                    values[block.moves[move]] = count
+                for name, count in Counter(run).items():
+                    values[block.lots[name]], values[block.used[name]] = count, 1
+        self.sizing.changeColsBounds(len(self.whole), self.whole, values[self.whole], values[self.whole])
+        self.sizing.run()
+        if self.sizing.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return None
+        return np.array(self.sizing.getSolution().col_value)

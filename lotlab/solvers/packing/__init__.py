@@ -1,0 +1,1 @@
+"""The reference solver for packing. It starts in solve.py."""

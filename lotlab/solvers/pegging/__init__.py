@@ -1,0 +1,1 @@
+"""The reference solver for pegging. It starts in solve.py."""

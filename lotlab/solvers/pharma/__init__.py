@@ -1,0 +1,1 @@
+"""The reference solver for pharma. It starts in solve.py."""

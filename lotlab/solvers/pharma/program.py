@@ -1,0 +1,122 @@
+"""A mixed-integer program that is built in blocks, and solved by HiGHS from a known solution."""
+
+import math
+import time
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from lotlab.milp.highs import Highs
+from lotlab.result import TOLERANCE
+
+
+class Rows(NamedTuple):
+    """lower ≤ matrix·x ≤ upper"""
+
+    matrix: sparse.csr_array
+    lower: np.ndarray
+    upper: np.ndarray
+
+
+class Answer(NamedTuple):
+    values: np.ndarray | None
+    bound: float
+    finished: bool
+
+
+class Program:
+    """A minimisation over non-negative variables. Add all variables before the first row."""
+
+    def __init__(self) -> None:
+        self.cost, self.upper, self.integer = np.zeros(0), np.zeros(0), np.zeros(0, bool)
+        self.blocks: list[Rows] = []
+
+    def variables(
+        self,
+        shape: tuple[int, int],
+        cost: ArrayLike = 0.0,
+        upper: ArrayLike = math.inf,
+        integer: bool = False,
+    ) -> np.ndarray:
+        """The columns of a new table of variables."""
+        columns = len(self.cost) + np.arange(math.prod(shape)).reshape(shape)
+        self.cost = np.append(self.cost, np.broadcast_to(cost, shape))
+        self.upper = np.append(self.upper, np.broadcast_to(upper, shape))
+        self.integer = np.append(self.integer, np.full(shape, integer))
+        return columns
+
+    def constrain(self, lower: ArrayLike, terms: list[tuple[Any, np.ndarray]], upper: ArrayLike) -> None:
+        """Bound a table of sums. A term is sparse `matrix @ columns`, or else `factor * columns`."""
+        parts = []
+        for factor, columns in terms:
+            weights = np.broadcast_to(1.0 if sparse.issparse(factor) else factor, columns.shape).ravel()
+            part = sparse.csr_array(
+                (weights, (np.arange(columns.size), columns.ravel())), shape=(columns.size, len(self.cost))
+            )
+            shape = columns.shape
+            if sparse.issparse(factor):
+                part = sparse.kron(factor, sparse.eye_array(shape[1]), format="csr") @ part
+                shape = (factor.shape[0], shape[1])
+            parts.append(part)
+        sides = (np.broadcast_to(side, shape).astype(float).ravel() for side in (lower, upper))
+        self.blocks.append(Rows(sparse.csr_array(sum(parts[1:], parts[0])), *sides))
+
+    def load(self, integer: bool) -> "Solver":
+        """The program as it now stands, or its linear relaxation."""
+        if len(self.blocks) > 1:
+            matrices, lower, upper = zip(*self.blocks, strict=True)
+            self.blocks = [Rows(sparse.vstack(matrices, "csr"), np.concatenate(lower), np.concatenate(upper))]
+        return Solver(self, integer)
+
+
+class Solver:
+    """One HiGHS model, on one thread."""
+
+    def __init__(self, program: Program, integer: bool) -> None:
+        self.highs, self.integer = Highs(), integer
+        largest = program.cost.max(initial=0) or 1.0
+        self.scale = float(np.clip(largest, 1e3, 1e9) / largest)  # HiGHS's tolerances are absolute
+        everything = np.arange(len(program.cost))
+        self.highs.addVars(len(everything), np.zeros(len(everything)), program.upper)
+        self.highs.changeColsCost(len(everything), everything, self.scale * program.cost)
+        self.sound = True
+        self.add(program.blocks[0])
+        self.set(parallel="off", mip_rel_gap=TOLERANCE / 4, mip_abs_gap=0.0)
+        if integer:
+            self.highs.changeColsIntegrality(len(everything), everything, program.integer.astype(np.uint8))
+        interrupt = self.highs.cbMipInterrupt if integer else self.highs.cbSimplexInterrupt
+        interrupt.subscribe(lambda event: None)  # a visit to Python lets Ctrl-C through
+
+    def set(self, **options: object) -> None:
+        for name, value in options.items():
+            self.highs.setOptionValue(name, value)
+
+    def add(self, rows: Rows) -> None:
+        matrix, lower, upper = rows
+        status = self.highs.addRows(
+            len(lower), lower, upper, matrix.nnz, matrix.indptr, matrix.indices, matrix.data
+        )
+        self.sound &= status != highspy.HighsStatus.kError  # it refuses coefficients above 1e15
+
+    def fix(self, columns: np.ndarray, values: np.ndarray) -> None:
+        self.highs.changeColsBounds(len(columns), columns, values, values)
+
+    def suggest(self, columns: np.ndarray, values: np.ndarray) -> None:
+        """Start from these values of the integer variables. HiGHS works out the others."""
+        self.highs.setSolution(len(columns), columns.astype(np.int32), values)
+
+    def run(self, deadline: float) -> Answer:
+        seconds = deadline - time.perf_counter()
+        if seconds <= 0 or not self.sound:
+            return Answer(None, 0.0, False)
+        self.set(time_limit=self.highs.getRunTime() + seconds)
+        self.highs.run()
+        info, status = self.highs.getInfo(), self.highs.getModelStatus()
+        finished = status == highspy.HighsModelStatus.kOptimal
+        bound = info.mip_dual_bound if self.integer else info.objective_function_value * finished
+        found = info.primal_solution_status == highspy.kSolutionStatusFeasible and (self.integer or finished)
+        values = np.array(self.highs.getSolution().col_value) if found else None
+        return Answer(values, bound / self.scale if math.isfinite(bound) else 0.0, finished)

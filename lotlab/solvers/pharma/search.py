@@ -1,0 +1,151 @@
+"""The best plan and bound so far, and the steps that improve them."""
+
+import contextlib
+import itertools
+import math
+import time
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lotlab.pharma.check import check
+from lotlab.pharma.plan import tabulate
+from lotlab.result import Plan, PlanError, proved
+from lotlab.solvers.pharma.cuts import tighten
+from lotlab.solvers.pharma.model import Model
+from lotlab.solvers.pharma.program import Answer
+
+if TYPE_CHECKING:
+    from lotlab.solvers.pharma.anneal import Annealer
+
+KINDS = ("families", "periods", "bays", "families and periods")
+"""What a step sets free."""
+FIRST_SIZE = 40
+"""About how many pairs of a state and a period the first steps set free."""
+PATIENCE = 16
+"""Fruitless steps in a row that end fix-and-optimise."""
+RUN = 0.01
+"""The least seconds of an annealing run that is one of several, per state and period."""
+
+
+class Search:
+    """Starts from the idle plan, which is always feasible."""
+
+    def __init__(self, model: Model) -> None:
+        self.model, self.net = model, model.net
+        self.random = np.random.default_rng(0)
+        self.batches = np.zeros(model.batches.shape)
+        self.plan: Plan = tabulate(self.net.instance, {})
+        self.cost = check(self.net.instance, self.plan)
+        self.bounds, self.exhausted = [0.0], False
+        self.annealer: Annealer | None = None
+        self.sizes = dict.fromkeys(KINDS, float(FIRST_SIZE))
+
+    @property
+    def bound(self) -> float:
+        """The best bound. One that a checked plan contradicts came from rounding errors, and is dropped."""
+        return max(bound for bound in self.bounds if bound <= self.cost or proved(self.cost, bound))
+
+    @property
+    def done(self) -> bool:
+        """Proved, or as nearly so as HiGHS's tolerances allow."""
+        return proved(self.cost, self.bound) or (self.exhausted and self.bound >= 0.9999 * self.cost)
+
+    def relax(self, seconds: float) -> bool:
+        """Bound the cost by the linear relaxation with cuts. False if the time did not suffice for it."""
+        bound = tighten(self.model, time.perf_counter() + seconds)
+        self.bounds.append(bound or 0.0)
+        return bound is not None
+
+    def branch(self, seconds: float) -> None:
+        """Branch and bound on the whole model."""
+        if not self.done and seconds > 0:
+            self._solve(np.ones(self.model.running.shape, bool), time.perf_counter() + seconds)
+
+    def anneal(self, seconds: float, warm: bool = False) -> None:
+        """Anneal from the best plan: in several runs if there is time, and `warm` to stay near that plan."""
+        if self.done or seconds <= 0:
+            return
+        deadline = time.perf_counter() + seconds
+        from lotlab.solvers.pharma.anneal import HOT, WARM, Annealer
+
+        self.annealer = self.annealer or Annealer(self.net)
+        deadline = max(deadline, time.perf_counter() + min(seconds, 0.1))  # compiling may have taken it all
+        runs = int(np.clip(seconds / (RUN * self.model.running.size), 1, 4))
+        for remaining in range(runs, 0, -1):
+            now = time.perf_counter()
+            end = now + (deadline - now) / remaining
+            self._offer(self.annealer.run(self.batches, end, WARM if warm else HOT))
+
+    def improve(self, seconds: float, step: float) -> None:
+        """Fix-and-optimise, in steps of at most `step` seconds."""
+        deadline, failures = time.perf_counter() + seconds, 0
+        for kind in itertools.cycle(KINDS):
+            started, before = time.perf_counter(), self.cost
+            if self.done or started >= deadline or failures >= PATIENCE:
+                return
+            free = self._part(kind)
+            answer = self._solve(free, min(deadline, started + step))
+            easy = time.perf_counter() - started < step / 2
+            factor = 1.25 if easy else 1.0 if answer.finished else 0.7
+            self.sizes[kind] = float(np.clip(self.sizes[kind] * factor, 4, free.size))
+            failures = failures + 1 if proved(self.cost, before) else 0
+
+    def _part(self, kind: str) -> np.ndarray:
+        """A random part of about the size that suits this kind of step, by state and period."""
+        net = self.net
+        share = self.sizes[kind] / net.hours.size
+        states, periods = np.ones(len(net.bay), bool), np.ones(net.periods, bool)
+        if kind == "families and periods":
+            share = math.sqrt(share)
+        if "periods" in kind:
+            length = min(net.periods, max(2, round(share * net.periods)))
+            first = np.clip(self.random.integers(1 - length, net.periods), 0, net.periods - length)
+            periods[:first] = periods[first + length :] = False
+            share = share * net.periods / length if kind == "periods" else share
+        if kind == "families" or kind == "families and periods":
+            states = self._related(net.family, net.bay, share)
+        elif share < 1:
+            states = self._related(net.bay, net.family, share)
+        return np.outer(states | net.idle, periods)
+
+    def _related(self, group: np.ndarray, link: np.ndarray, share: float) -> np.ndarray:
+        """The states of some families that share bays, or of some bays that share families."""
+        left, chosen = ~self.net.idle, np.zeros(len(group), bool)
+        wanted = share * left.sum()
+        while left.any() and chosen.sum() < wanted:
+            near = left & np.isin(link, link[chosen])
+            new = left & (group == self.random.choice(group[near if near.any() else left]))
+            chosen, left = chosen | new, left & ~new
+        return chosen
+
+    def _solve(self, free: np.ndarray, deadline: float) -> Answer:
+        model = self.model
+        columns = np.append(model.running, model.batches)
+        values = np.append(self.net.running(self.batches), self.batches)
+        fixed = ~np.append(free, free[self.net.state])
+        solver = model.load(integer=True)
+        solver.fix(columns[fixed], values[fixed])
+        solver.suggest(columns, values)
+        if fixed.any():
+            solver.set(mip_allow_restart=False, mip_pscost_minreliable=0, mip_detect_symmetry=False)
+        answer = solver.run(deadline)
+        if not fixed.any():
+            self.bounds.append(answer.bound)
+            self.exhausted |= answer.finished
+        if answer.values is not None:
+            self._offer(answer.values[model.batches].round())
+        return answer
+
+    def _offer(self, batches: np.ndarray) -> None:
+        if np.array_equal(batches, self.batches):
+            return
+        instance = self.net.instance
+        counts = {
+            (instance.recipes[recipe].bay, t + 1, instance.recipes[recipe].product): batches[recipe, t]
+            for recipe, t in np.argwhere(batches).tolist()
+        }
+        plan = tabulate(instance, counts)
+        with contextlib.suppress(PlanError):  # feasible only within HiGHS's tolerances
+            if (cost := check(instance, plan)) <= self.cost:
+                self.batches, self.plan, self.cost = batches, plan, cost

@@ -1,0 +1,56 @@
+"""The reference solver: annealing and fix-and-optimise for the plan, cuts and branching for the bound."""
+
+import time
+from typing import TYPE_CHECKING
+
+from lotlab.pharma.check import check
+from lotlab.pharma.instance import Instance
+from lotlab.pharma.plan import tabulate
+from lotlab.result import Result, conclude
+
+if TYPE_CHECKING:
+    from lotlab.solvers.pharma.search import Search
+
+SMALL, MEDIUM = 100, 400
+"""Up to these many pairs of a state and a period, a quick proof is tried without annealing, and after it."""
+
+
+def solve(instance: Instance, time_limit: float = 60.0) -> Result:
+    """The best plan found in the time, and a lower bound on the cost. Stops at a proof of optimality.
+
+    A machine's first use of the annealer compiles it, which can outlast a short limit.
+    """
+    started = time.perf_counter()
+    idle = tabulate(instance, {})
+    tabulating = time.perf_counter() - started
+    if not instance.recipes or time_limit <= 0:
+        return conclude(check, instance, idle, started, 0.0 if instance.recipes else check(instance, idle))
+
+    from lotlab.solvers.pharma.model import Model
+    from lotlab.solvers.pharma.network import Network
+    from lotlab.solvers.pharma.search import Search
+
+    search = Search(Model(Network(instance)))
+    reserve = 10 * tabulating + 1e-5 * len(search.model.cost) + min(0.02 * time_limit, 1.0)
+    _work(search, started + time_limit - reserve)
+    return conclude(check, instance, search.plan, started, search.bound)
+
+
+def _work(search: "Search", deadline: float) -> None:
+    def left(share: float) -> float:
+        return share * (deadline - time.perf_counter())
+
+    size = search.model.running.size
+    step = min(max(left(1 / 60), 0.5), 3.0)
+    relaxed = search.relax(min(left(0.4), 300))
+    if relaxed and size <= SMALL:
+        search.branch(min(left(0.25), 1))
+    if relaxed and size <= MEDIUM:
+        search.anneal(min(left(0.05), 0.005 * size))
+        search.branch(min(left(0.1), 5))
+    search.anneal(min(left(0.3), 0.1 * size))
+    if relaxed:
+        search.improve(min(left(0.25), size), step)
+        search.branch(left(0.9))
+        search.improve(min(left(1), size), step)
+    search.anneal(min(left(1), 10 * size), warm=relaxed)

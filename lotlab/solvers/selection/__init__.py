@@ -1,0 +1,1 @@
+"""The reference solver for selection. It starts in solve.py."""

@@ -1,0 +1,175 @@
+"""CP-SAT on the problem with only its first periods sequenced: a relaxation, and exact when all are.
+
+The lots of the other periods only have to respect their caps and the machines' cumulative time. CP-SAT needs
+whole numbers, so times and money are scaled by a power of ten. What is left over is rounded in favour of the
+plan (durations and costs down, profits up), which keeps the bound valid for any decimals.
+"""
+
+import math
+import time
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, NamedTuple
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from lotlab.solvers.selection.prices import machine_time, smallest_lots
+from lotlab.solvers.selection.shop import BOUND_SLACK, Array, Shop, Solution
+
+MAX_TICKS = 5e10  # in the horizon; BOUND_SLACK then stays below one tick
+MAX_MONEY = 1e14  # sums of this size are still exact as floats
+NOISE = 1e-14  # the relative error of a decimal that was read and scaled as a float
+IMPROVEMENT = 1e-7  # the least relative gain that the model looks for
+LARGE_LOT = 10_000  # units; presolve is slow, but without it CP-SAT crawls through such sizes
+COVER_SPAN = 6  # periods in the longest (l, S) inequality
+
+
+class Relaxed(NamedTuple):
+    bound: float  # minus infinity if no plan exists
+    solution: Solution | None  # with start times for the sequenced periods only
+    finished: bool
+
+
+def solve_relaxed(shop: Shop, alone: Array, sequenced: int, known: float, deadline: float) -> Relaxed:
+    """Look for more profit than `known`, that of a plan in hand (or minus infinity), and bound it."""
+    model = _Model(shop, sequenced)
+    for i in range(len(shop.order)):
+        if time.perf_counter() > deadline:
+            return Relaxed(math.inf, None, False)
+        model.add_order(i, alone[i])
+    model.add_machines()
+    profit = cp_model.LinearExpr.sum(model.net)
+    model.cp.maximize(profit)
+    if known > -math.inf:
+        beaten = math.floor((known + IMPROVEMENT * abs(known)) * model.money + 1e-6)
+        model.cp.add(profit > beaten)
+        known = max(known, beaten / model.money)
+
+    solver, bounds = cp_model.CpSolver(), [math.inf]
+    solver.parameters.num_workers = 1
+    solver.parameters.cp_model_presolve = bool(shop.cap.max(initial=0) > LARGE_LOT)
+    # This step of OR-Tools 9.15's presolve overflows on coefficients beyond 2^31, and then proves wrong
+    # optima: https://github.com/google/or-tools/issues/5293
+    solver.parameters.presolve_inclusion_work_limit = 0
+    solver.parameters.catch_sigint_signal = False
+    solver.parameters.max_time_in_seconds = max(deadline - time.perf_counter(), 0)
+    solver.best_bound_callback = bounds.append  # the response's own bound is 0 if the solve ends very early
+    with ThreadPoolExecutor(1) as pool:  # this thread only waits, so that Ctrl-C reaches it
+        try:
+            status = pool.submit(solver.solve, model.cp).result()
+        finally:
+            solver.stop_search()
+    if status == cp_model.INFEASIBLE:
+        return Relaxed(known, None, True)
+    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return Relaxed(max(known, min(bounds) / model.money), None, False)
+    return Relaxed(solver.best_objective_bound / model.money, model.read(solver), status == cp_model.OPTIMAL)
+
+
+def _scale(values: Array, largest: float) -> tuple[float, bool]:
+    """The least power of ten that makes `values` whole (True), or else the last up to `largest` (False)."""
+    top = min(math.floor(math.log10(largest)), 100)
+    for exponent in range(min(top, 0), top + 1):
+        scaled = values * 10.0**exponent
+        if (np.abs(scaled - np.round(scaled)) <= NOISE * np.abs(scaled)).all():
+            return 10.0**exponent, True
+    return 10.0**top, False
+
+
+def _down(value: float) -> int:
+    return math.floor(value + NOISE * abs(value))
+
+
+class _Model:
+    def __init__(self, shop: Shop, sequenced: int) -> None:
+        self.shop, self.sequenced, self.cp = shop, sequenced, cp_model.CpModel()
+        order, step = shop.order, shop.step
+        times = np.concatenate([step["unit"], step["setup"], [shop.length]])
+        self.ticks, _ = _scale(times, MAX_TICKS / shop.horizon)
+        amounts = np.concatenate([order["profit"], order["setup_cost"], order["holding_cost"]])
+        self.money, self.money_is_exact = _scale(amounts, MAX_MONEY / (shop.turnover or 1))
+        self.money_noise = 0.01 + 10 * NOISE * shop.turnover * self.money
+        self.smallest = smallest_lots(shop)
+        self.accepted: list[Any] = []
+        self.net: list[Any] = []
+        self.sizes: dict[tuple[int, int], Any] = {}
+        self.starts: dict[tuple[int, int], Any] = {}
+        self.intervals: list[list[Any]] = [[] for _ in range(shop.machines)]
+        self.work: list[list[list[Any]]] = [[[] for _ in range(shop.periods)] for _ in range(shop.machines)]
+
+    def add_order(self, i: int, alone: float) -> None:
+        cp, order, demand = self.cp, self.shop.order[i], self.shop.demand[i].tolist()
+        accepted = cp.new_bool_var("")
+        made: list[Any] = []
+        stock: list[Any] = [0]
+        for t, cap in enumerate(self.shop.cap[i].tolist()):
+            made.append(self._add_lot(i, t, accepted) if cap else 0)
+            stock.append(cp.new_int_var(0, sum(demand[t + 1 :]), ""))
+            cp.add(stock[-1] == stock[-2] + self.sizes.get((i, t), 0) - demand[t] * accepted)
+        for last in np.flatnonzero(demand).tolist():  # Barany, Van Roy and Wolsey's (l, S) inequalities
+            covered, due = 0, 0
+            for first in range(last, max(last - COVER_SPAN, -1), -1):
+                due += demand[first]
+                covered += due * made[first]
+                cp.add(stock[first] + covered >= due * accepted)
+        stockable = sum(t * due for t, due in enumerate(demand))
+        net = -_down(-order["profit"] * self.money) * accepted
+        if any(demand):
+            net -= _down(order["setup_cost"] * self.money) * sum(made)
+        if stockable:
+            net -= _down(order["holding_cost"] * self.money) * sum(stock)
+        rounding = self.money_noise + (0 if self.money_is_exact else 1 + len(made) + stockable)
+        cp.add(net <= math.floor(alone * self.money + rounding) * accepted)
+        cp.add(accepted == 1 if order["committed"] else net >= 0)
+        self.accepted.append(accepted)
+        self.net.append(net)
+
+    def _add_lot(self, i: int, t: int, accepted: Any) -> Any:
+        """Returns the literal that says whether there is a lot."""
+        cp, shop = self.cp, self.shop
+        low, high = int(self.smallest[i, t]), int(shop.cap[i, t])
+        unavoidable = shop.demand[i, : t + 1].sum() > shop.cap[i, :t].sum()
+        made = accepted if unavoidable else cp.new_bool_var("")
+        size = self.sizes[i, t] = cp.new_int_var(0, high, "")
+        cp.add_implication(made, accepted)
+        cp.add(size <= high * made)
+        cp.add(size >= low * made)
+        if t < self.sequenced:  # intervals propagate better on a size that is never 0
+            units = cp.new_int_var(low, high, "")
+            cp.add(units == size + low * (1 - made))
+        due = math.floor(((t + 1) * shop.length + BOUND_SLACK * shop.horizon) * self.ticks)
+        route = shop.route(i)
+        ready: Any = 0
+        for k, step in enumerate(route):
+            unit, setup = _down(step["unit"] * self.ticks), _down(step["setup"] * self.ticks)
+            self.work[step["machine"]][t].append(unit * size + setup * made)
+            if t < self.sequenced:
+                release = _down(t * shop.length * self.ticks) if k == len(route) - 1 else 0
+                start, finish = cp.new_int_var(0, due, ""), cp.new_int_var(release, due, "")
+                interval = cp.new_optional_interval_var(start, setup + unit * units, finish, made, "")
+                self.intervals[step["machine"]].append(interval)
+                self.starts[shop.order["first"][i] + k, t] = start
+                cp.add(finish == start + setup + unit * units)
+                cp.add(start >= ready)
+                ready = finish
+        return made
+
+    def add_machines(self) -> None:
+        for intervals, work, available in zip(
+            self.intervals, self.work, machine_time(self.shop), strict=True
+        ):
+            self.cp.add_no_overlap(intervals)
+            load: Any = 0
+            for t, terms in enumerate(work):
+                if terms:
+                    load = load + cp_model.LinearExpr.sum(terms)
+                    self.cp.add(load <= math.floor(available[t] * self.ticks))
+
+    def read(self, solver: cp_model.CpSolver) -> Solution:
+        solution = Solution.empty(self.shop)
+        solution.accepted[:] = [solver.value(accepted) for accepted in self.accepted]
+        for lot, size in self.sizes.items():
+            solution.lots[lot] = solver.value(size)
+        for operation, start in self.starts.items():
+            solution.start[operation] = solver.value(start) / self.ticks
+        return solution

@@ -1,0 +1,115 @@
+"""A Lagrangian bound from prices on machine time.
+
+The lots of periods 1 to t must all cross a machine before period t ends, after the shortest possible way to
+that machine and before the shortest possible way on from it. Pricing these limits in place of enforcing them
+leaves one lot sizing problem per order.
+"""
+
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+from lotlab.solvers.compiled import jit
+from lotlab.solvers.selection.shop import BOUND_SLACK, Array, Shop
+from lotlab.solvers.selection.sizing import cheapest_lots, new_labels
+
+MAX_ROUNDS = 400
+PATIENCE = 12  # rounds without a better bound before the step is halved
+
+
+class Prices(NamedTuple):
+    bound: float  # minus infinity if the committed orders cannot all be met
+    priority: Array  # [order]: net profit per price paid
+    setup: Array  # [order, period]: the price of a lot's setups
+    holding: Array  # [order, period]: what making a unit one period earlier adds to its price
+
+
+def best_alone(shop: Shop) -> Array:
+    """A bound on each order's net profit from the lot caps alone; minus infinity if it cannot be on time."""
+    return _respond(shop, np.zeros((shop.machines, shop.periods)))[0]
+
+
+def smallest_lots(shop: Shop) -> Array:
+    """[order, period]: the least that a lot holds if there is one."""
+    due, reach = np.cumsum(shop.demand, axis=1), np.cumsum(shop.cap, axis=1) - shop.cap
+    return np.maximum(due - reach, 1)
+
+
+def machine_time(shop: Shop) -> Array:
+    """[machine, period]: the time in which a machine can work on the lots of the periods up to that one."""
+    step, periods = shop.step, shop.periods
+    size, absent = smallest_lots(shop)[step["order"]], (shop.cap == 0)[step["order"]]
+    head = step["setup_before"][:, None] + step["unit_before"][:, None] * size
+    tail = step["setup_after"][:, None] + step["unit_after"][:, None] * size
+    end = shop.length * np.arange(1, periods + 1) - tail
+    opens, closes = np.full((shop.machines, periods), np.inf), np.zeros((shop.machines, periods))
+    np.minimum.at(opens, step["machine"], np.where(absent, np.inf, head))
+    np.maximum.at(closes, step["machine"], np.where(absent, 0, end))
+    span = np.maximum.accumulate(closes, axis=1) - np.minimum.accumulate(opens, axis=1)
+    return np.maximum(span, 0) + BOUND_SLACK * shop.horizon
+
+
+def find_prices(shop: Shop, alone: Array, deadline: float) -> Prices:
+    """Lower the bound by subgradient steps. Every order must be able to be on time by `best_alone`."""
+    available, committed = machine_time(shop), shop.order["committed"] > 0
+    scale = 1 / (shop.length * np.arange(1, shop.periods + 1))
+    price, direction = np.zeros_like(available), np.zeros_like(available)
+    best, share, stalled, turnover = None, 0.1, 0, shop.turnover
+    for _ in range(MAX_ROUNDS):
+        surplus, load, setup, holding = _respond(shop, price)
+        bound = float(surplus[committed | (surplus > 0)].sum() + (price * available).sum())
+        stalled += 1
+        if best is None or bound < best.bound:
+            priority = alone / (alone - surplus + 0.05 * np.abs(alone).mean() + 1e-12)
+            best, stalled = Prices(bound, priority, setup, holding), 0
+        elif stalled == PATIENCE:
+            share, stalled = share / 2, 0
+        excess = (load - available) * scale
+        excess[(price == 0) & (excess < 0)] = 0
+        direction = 0.5 * direction + 0.5 * excess
+        norm = (direction**2).sum()
+        if bound < -2 * turnover:  # no plan loses that much, so there is none
+            return best._replace(bound=-np.inf)
+        if norm < 1e-18 or share < 2e-5 or time.perf_counter() > deadline:
+            break
+        step = share * max(abs(best.bound), np.abs(alone).max()) / max(norm, 0.01)
+        price = np.maximum(price + step * direction * scale, 0)
+    assert best is not None
+    return best
+
+
+def _respond(shop: Shop, price: Array) -> tuple[Array, Array, Array, Array]:
+    """Each order's surplus at these prices, the cumulative machine loads, and the prices by order."""
+    onward = np.ascontiguousarray(np.cumsum(price[:, ::-1], axis=1)[:, ::-1])
+    surplus, load = np.zeros(len(shop.order)), np.zeros_like(price)
+    setup, holding = np.zeros(shop.demand.shape), np.zeros(shop.demand.shape)
+    _size_all(shop, onward, new_labels(shop.periods), surplus, load, setup, holding)
+    return surplus, np.cumsum(load, axis=1), setup, holding
+
+
+@jit
+def _size_all(
+    shop: Shop, price: Array, label: Array, surplus: Array, load: Array, setup: Array, holding: Array
+) -> None:
+    periods = price.shape[1]
+    lots, costs = np.zeros(periods, np.int64), np.zeros((2, periods))
+    for i in range(len(shop.order)):
+        order = shop.order[i]
+        route = shop.step[order["first"] : order["first"] + order["steps"]]
+        surplus[i] = order["profit"]
+        for t in range(periods):
+            for step in route:
+                now = price[step["machine"], t]
+                surplus[i] -= now * step["unit"] * shop.demand[i, t]
+                setup[i, t] += now * step["setup"]
+                holding[i, t] += (price[step["machine"], max(t - 1, 0)] - now) * step["unit"]
+            costs[0, t], costs[1, t] = (
+                order["setup_cost"] + setup[i, t],
+                order["holding_cost"] + holding[i, t],
+            )
+        surplus[i] -= cheapest_lots(shop.demand[i], shop.cap[i], costs[0], costs[1], label, lots)
+        if surplus[i] > 0 or (order["committed"] and surplus[i] > -np.inf):
+            for t in range(periods):
+                for step in route:
+                    load[step["machine"], t] += step["setup"] * (lots[t] > 0) + step["unit"] * lots[t]

@@ -1,0 +1,157 @@
+"""Simulated annealing, run in short slices so that the clock and Ctrl-C are seen."""
+
+import time
+
+import numpy as np
+
+from lotlab.solvers.selection.moves import Guide, State, make_moves, record, reseed
+from lotlab.solvers.selection.placing import new_draft, place
+from lotlab.solvers.selection.prices import Prices
+from lotlab.solvers.selection.schedule import new_schedule, retime
+from lotlab.solvers.selection.shop import Array, Shop, Solution
+
+HOT, LUKEWARM, COLD = 0.15, 0.02, 0.003  # temperatures, as shares of a typical order's net profit
+CYCLE = 0.001  # seconds of one cooling, per squared number of orders
+SLICE = 0.02  # seconds between looks at the clock
+
+
+class Search:
+    """Keeps the best solution found so far in `best`."""
+
+    def __init__(self, shop: Shop, alone: Array, prices: Prices) -> None:
+        self.shop, self.best = shop, Solution.empty(shop)
+        self._schedule, self._draft = new_schedule(shop), new_draft(shop.periods)
+        by_machine = np.argsort(shop.step["machine"], kind="stable")
+        offset = np.searchsorted(shop.step["machine"][by_machine], np.arange(shop.machines + 1))
+        users = shop.step["order"][by_machine]
+        self._guide = Guide(alone, prices.priority, prices.setup, prices.holding, users, offset)
+        penalty = 2 * shop.turnover or 1.0
+        net, score = np.full(len(shop.order), -np.inf), np.zeros(2)
+        lots, schedule = np.zeros_like(shop.demand), self._schedule
+        self._state = State(
+            lots,
+            net,
+            lots.copy(),
+            net.copy(),
+            schedule.sequence.copy(),
+            schedule.load.copy(),
+            score,
+            penalty,
+        )
+        self._typical = float(np.median(np.abs(alone))) or 1.0
+        self._moves = 1  # in one slice
+        reseed()
+
+    @property
+    def profit(self) -> float:
+        return self.best.profit(self.shop)
+
+    @property
+    def operations(self) -> int:
+        return int(self._schedule.load.sum())
+
+    def warm_up(self) -> None:
+        """Call every compiled function that Python calls, to have it compiled or loaded."""
+        self.construct(np.inf, 0)
+        self._load(self.best)
+        self._move(1.0)
+
+    def construct(self, deadline: float, seconds_per_operation: float) -> list[int]:
+        """Add the orders one by one, leaving some time for each operation. Returns those it never tried."""
+        waiting = self._by_priority()[::-1]
+        while waiting and time.perf_counter() + seconds_per_operation * self.operations <= deadline:
+            self._place(waiting.pop())
+        self._adopt()
+        return waiting
+
+    def complete(self, solution: Solution, periods: int) -> None:
+        """Continue from the orders of `solution` and its schedule of the first periods, where they fit."""
+        lots = solution.lots.copy()
+        lots[:, periods:] = 0
+        if not self._load(solution._replace(lots=lots)):
+            self._load(solution._replace(lots=0 * lots))
+        for i in self._by_priority():
+            if solution.accepted[i]:
+                self._place(i)
+        self._adopt()
+
+    def anneal(self, deadline: float, target: float) -> None:
+        """Search until `deadline`, or until the profit reaches `target`.
+
+        One cooling seldom changes the choice of orders much. So, where there is time for several, every other
+        one starts from an empty shop.
+        """
+        seconds = max(deadline - time.perf_counter(), 0)
+        cycles = max(1, int(seconds / max(CYCLE * len(self.shop.order) ** 2, SLICE)))
+        for left in range(cycles, 0, -1):
+            now = time.perf_counter()
+            if now >= deadline or self.profit >= target:
+                return
+            self._load(self.best if left % 2 else Solution.empty(self.shop))
+            self._adopt()
+            self._cool(HOT, now + (deadline - now) / left, target)
+
+    def polish(self, deadline: float, target: float) -> None:
+        """Search near the current solution."""
+        self._cool(LUKEWARM, deadline, target)
+
+    def _cool(self, hot: float, deadline: float, target: float) -> None:
+        started = now = time.perf_counter()
+        while now < deadline and self.profit < target:
+            self._move(self._typical * hot * (COLD / hot) ** ((now - started) / (deadline - started)))
+            before, now = now, time.perf_counter()
+            wanted = min(SLICE, (deadline - started) / 20) / max(now - before, 1e-9)
+            self._moves = max(1, int(self._moves * min(wanted, 2)))
+
+    def _move(self, temperature: float) -> None:
+        make_moves(
+            self.shop,
+            self._schedule,
+            self._draft,
+            self._guide,
+            self._state,
+            self.best,
+            self._moves,
+            temperature,
+        )
+
+    def _by_priority(self) -> list[int]:
+        """The committed orders come first."""
+        return np.lexsort((-self._guide.priority, -self.shop.order["committed"])).tolist()
+
+    def _place(self, i: int) -> None:
+        order, draft, state = self.shop.order[i], self._draft, self._state
+        draft.setup[:], draft.holding[:] = order["setup_cost"], order["holding_cost"]
+        needed = -np.inf if order["committed"] else 0.0
+        state.net[i] = place(self.shop, self._schedule, draft, state.lots, i, needed)
+
+    def _load(self, solution: Solution) -> bool:
+        """Take over the lots and machine sequences of `solution`. Say whether they meet every deadline."""
+        shop, schedule, state = self.shop, self._schedule, self._state
+        op = schedule.op
+        used = 1 + np.flatnonzero(solution.lots[op["order"][1:], op["period"][1:]])
+        step, period = op["step"][used], op["period"][used]
+        size = solution.lots[op["order"][used], period]
+        op["duration"][used] = shop.step["setup"][step] + shop.step["unit"][step] * size
+        machine = shop.step["machine"][step]
+        ranked = np.lexsort((used, solution.start[step, period] + op["duration"][used] / 2, machine))
+        schedule.load[:] = np.bincount(machine, minlength=shop.machines)
+        shift = schedule.offset - (np.cumsum(schedule.load) - schedule.load)
+        schedule.sequence[np.arange(len(used)) + shift[machine[ranked]]] = used[ranked]
+        state.lots[:] = solution.lots
+        state.net[:] = np.where(solution.accepted, solution.earnings(shop), -np.inf)
+        return retime(schedule, state.lots)
+
+    def _adopt(self) -> None:
+        """Make the solution being changed the current one."""
+        state = self._state
+        state.saved_lots[:], state.saved_net[:] = state.lots, state.net
+        state.saved_sequence[:], state.saved_load[:] = self._schedule.sequence, self._schedule.load
+        state.score[0] = self._score(state.net > -np.inf, state.net)
+        state.score[1] = self._score(self.best.accepted, self.best.earnings(self.shop))
+        if state.score[0] >= state.score[1]:
+            record(self._schedule, state, self.best)
+
+    def _score(self, accepted: Array, net: Array) -> float:
+        missing = (self.shop.order["committed"] > accepted).sum()
+        return float(net[accepted].sum() - self._state.penalty * missing)

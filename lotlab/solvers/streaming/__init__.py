@@ -1,0 +1,1 @@
+"""The reference solver for streaming. It starts in solve.py."""

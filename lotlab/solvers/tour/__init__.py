@@ -1,0 +1,1 @@
+"""The reference solver for tour. It starts in solve.py."""

@@ -1,0 +1,120 @@
+"""The experiment runner, its fingerprints, and recorded experiments."""
+
+import os
+
+import pandas as pd
+import pytest
+
+import lotlab
+from lotlab import experiment, paths, records
+from lotlab.experiment.fingerprint import fingerprint
+
+CASES = experiment.grid(size=[1, 2], name=["007", "NA"], time_limit=[9.0])  # a long limit starts the workers
+
+
+@pytest.fixture(autouse=True)
+def own_folders(tmp_path, monkeypatch):
+    monkeypatch.setattr(paths, "CACHE", tmp_path)
+    monkeypatch.setattr(paths, "DATA", tmp_path / "data")
+    monkeypatch.setenv("LOTLAB_OUT", str(tmp_path))
+
+
+def draw(seed, size, name, time_limit):
+    return {"value": experiment.rng(seed, size, name).random(), "process": os.getpid()}
+
+
+def test_results_do_not_depend_on_the_workers():
+    alone, together = (experiment.run(draw, CASES, seed=3, jobs=jobs) for jobs in (1, 2))
+    assert os.getpid() not in set(together.process)
+    pd.testing.assert_frame_equal(alone.drop(columns="process"), together.drop(columns="process"))
+    assert len({*alone.value, *experiment.run(draw, CASES, seed=4, jobs=1).value}) == 8
+
+
+def test_workers_run_a_loaded_notebooks_own_code():
+    generate = lotlab.load("kim2020").generate
+
+    def demand(seed, size, **_):
+        return {"items": sum(order.quantity for order in generate(seed, size, 0).orders)}
+
+    assert experiment.run(demand, CASES, jobs=2)["items"].tolist() == [
+        demand(0, **case)["items"] for case in CASES
+    ]
+
+
+def test_workers_get_a_notebooks_cached_and_compiled_functions():
+    namespace = {"__name__": "__main__"}
+    exec(SOURCE, namespace)
+    task = namespace["task"]
+    assert experiment.run(lambda **_: {"sum": sum(task())}, CASES, jobs=2)["sum"].tolist() == [18] * 4
+
+
+def test_an_interrupted_experiment_resumes(tmp_path):
+    log, stop = str(tmp_path / "log"), str(tmp_path / "stop")
+
+    def task(seed, n):
+        if n == 2 and os.path.exists(stop):
+            raise KeyboardInterrupt
+        with open(log, "a") as file:
+            file.write(str(n))
+        return [{"square": n * n}, {"square": -n * n}]
+
+    (tmp_path / "stop").touch()
+    with pytest.raises(KeyboardInterrupt):
+        experiment.run(task, experiment.grid(n=range(4)), jobs=1)
+    [checkpoint] = (tmp_path / "checkpoints").iterdir()
+    checkpoint.write_text(checkpoint.read_text() + '\n["cut sho')
+    os.remove(stop)
+    assert experiment.run(task, experiment.grid(n=range(4)), jobs=1).square.tolist() == [
+        0,
+        0,
+        1,
+        -1,
+        4,
+        -4,
+        9,
+        -9,
+    ]
+    assert (tmp_path / "log").read_text() == "0123"
+
+
+SOURCE = """
+import dataclasses, functools, numba
+LIMIT = {"a": 1}
+@numba.njit
+def hot(x): return x + 2
+@dataclasses.dataclass
+class Box:
+    size: int = 3
+    @property
+    def big(self): return self.size > 4
+@functools.cache
+def helper(x, y=5): return [hot(x) + LIMIT["a"] for _ in range(6)]
+def task(): return helper(Box().big)
+def unrelated(): return 7
+"""
+
+
+def digest(source):
+    namespace = {"__name__": __name__}
+    exec(source, namespace)
+    return fingerprint(namespace["task"])
+
+
+@pytest.mark.parametrize("digit", "1234567")
+def test_a_fingerprint_follows_just_the_code_that_is_reached(digit):
+    assert (digest(SOURCE.replace(digit, "9")) == digest(SOURCE)) == (digit == "7")
+
+
+def recorded(profile, task=draw, cases=CASES, seed=0):
+    options = {"verify": cases[:1], "compare": ["value"], "fallback": cases[:2], "jobs": 1}
+    return records.recorded("toy/draws", task, cases, seed=seed, profile=profile, **options)
+
+
+def test_a_record_is_shown_only_for_its_own_seed_and_cases(capsys):
+    full = recorded("full")
+    pd.testing.assert_frame_equal(recorded("quick"), full)
+    assert recorded("quick", cases=CASES[1:]).value.tolist() == full.value.tolist()[1:]
+    assert "Recorded on" in capsys.readouterr().out
+    assert len(recorded("quick", seed=1)) == 2
+    assert len(recorded("quick", cases=[case | {"time_limit": 1} for case in CASES])) == 2
+    assert "Recorded on" not in capsys.readouterr().out

@@ -1,0 +1,74 @@
+"""The notebook's CHES models, and the reference solver, against enumeration."""
+
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import lotlab
+from lotlab import ches
+from lotlab.solvers.ches import search, windows
+from tests.ches.support import EXAMPLE, small_plant
+
+yao = lotlab.load("yao2008")
+plants = st.builds(
+    lambda seed, shape: yao.tiny_plant(np.random.default_rng(seed), *shape),
+    st.integers(0, 10**6),
+    st.sampled_from(yao.TINY_PLANTS),
+)
+
+
+def assert_exact(result, instance):
+    best = yao.ches_by_enumeration(instance)
+    if best == math.inf:
+        assert result.status == "infeasible"
+    else:
+        assert (result.status, result.objective) == ("optimal", pytest.approx(best))
+
+
+@given(plants)
+@settings(max_examples=120)
+def test_the_reference_solver_is_exact(instance):
+    assert_exact(ches.solve(instance, math.inf), instance)
+
+
+@given(plants)
+def test_the_opening_plan_and_bound_enclose_the_optimum(instance):
+    result, best = ches.solve(instance, 0), yao.ches_by_enumeration(instance)
+    assert result.bound is None or result.bound <= best + 1e-6
+    assert result.objective is None or result.objective >= best - 1e-6
+    assert result.status != "infeasible" or best == math.inf
+
+
+@pytest.mark.parametrize("method", ["chesp", "belvaux_wolsey"])
+@given(plants, st.sampled_from(["SCIP", "HIGHS"]))
+@settings(max_examples=25)
+def test_the_models_are_exact(method, instance, solver):
+    assert_exact(yao.METHODS[method](instance, math.inf, solver), instance)
+
+
+def test_figure_2_2():
+    assert yao.chesp(ches.read(EXAMPLE), math.inf).objective == pytest.approx(-1019)
+
+
+@pytest.mark.parametrize("replication", range(3))
+def test_the_reference_solver_agrees_with_chesp_on_decimal_data(replication):
+    instance = yao.ches_stand_in(0, 3, 2, 2, replication)
+    assert ches.solve(instance, math.inf).objective == pytest.approx(yao.chesp(instance, math.inf).objective)
+
+
+def test_the_models_decline_a_least_lot_that_their_tolerances_would_lose():
+    recipes = tuple(ches.Recipe(name, 1, (1e-9,) * 3, (4,) * 3) for name in "AB")
+    with pytest.raises(lotlab.InputError, match="smallest lots"):
+        yao.chesp(small_plant(recipes=recipes))
+
+
+def test_windows_improve_the_opening_plan(monkeypatch):
+    monkeypatch.setattr(windows, "WINDOW_MOVES", 1)
+    model = search.Search(yao.ches_stand_in(0, 5, 2, 2))
+    start = model.opening(math.inf)[0]
+    better = windows.improve(model, start, math.inf, {})
+    before, after = (ches.check(model.instance, model.plan(values)) for values in (start, better))
+    assert after < before

@@ -1,0 +1,144 @@
+"""The notebook's MILP, generators, record and case study."""
+
+import dataclasses
+import itertools
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+
+from lotlab import selection
+from lotlab.paths import DATA
+from lotlab.result import PlanError
+from tests.notebooks.test_zhai2011_heuristic import accepted, one_machine, order
+from tests.notebooks.test_zhai2011_scheduling import shops, z
+
+
+def optimum_by_enumeration(instance):
+    shop, best = z.shop_of(instance), 0.0
+    choices = [
+        [None, *(x for x in itertools.product(range(d.sum() + 1), repeat=len(d)) if sum(x) == d.sum())]
+        for d in shop.demand
+    ]
+    for choice in itertools.product(*choices):
+        lots = np.array([x or [0] * instance.periods for x in choice])
+        turns = [(i, t) for i, t in np.argwhere(lots).tolist() for _ in range(shop.steps[i])]
+        for sequence in sequences(turns):
+            plan = z.timed_plan(instance, [x is not None for x in choice], lots, sequence)
+            try:
+                best = max(best, selection.check(instance, plan))
+                break
+            except PlanError:
+                continue
+    return best
+
+
+def sequences(turns):
+    if not turns:
+        yield []
+    for turn in sorted(set(turns)):
+        rest = list(turns)
+        rest.remove(turn)
+        yield from ([turn, *tail] for tail in sequences(rest))
+
+
+@settings(max_examples=25)
+@given(shops(orders=2, periods=2, machines=2, units=2))
+def test_milp_matches_enumeration(instance):
+    result = z.solve_milp(instance)
+    assert (result.status, result.objective) == ("optimal", optimum_by_enumeration(instance))
+
+
+@pytest.mark.parametrize("solver", ["SCIP", "HIGHS"])
+@pytest.mark.parametrize(("name", "optimum"), [("intro", 815), ("small", 1435)])
+def test_milp_on_the_dissertations_instances(name, optimum, solver):
+    assert z.solve_milp(z.example(name), solver=solver).objective == optimum
+
+
+def test_milp_declines_a_model_that_is_too_large():
+    result = z.solve_milp(z.large_instance(0, 100, 4))
+    assert (result.status, result.message) == ("unknown", "the model has more than 500,000 binary variables")
+
+
+def test_any_eight_factors_of_the_design_meet_in_all_combinations():
+    assert {len({row[:j] + row[j + 1 :] for row in z.DESIGN}) for j in range(9)} == {len(z.DESIGN)} == {256}
+
+
+@pytest.mark.parametrize("number", [0, 85, 170, 255])
+def test_an_instance_keeps_to_its_levels(number):
+    instance = z.design_instance(0, number)
+    shop = z.shop_of(instance)
+    drawn = {
+        "orders": len(instance.orders),
+        "periods": instance.periods,
+        "demand": shop.demand[shop.demand > 0],
+        "setup_time": shop.setup[shop.visits],
+        "profit": shop.profit,
+        "setup_cost": shop.setup_cost,
+    }
+    for name, level in zip(z.LEVELS, z.DESIGN[number], strict=True):
+        if name in drawn:
+            low, high = z.LEVELS[name][level]
+            assert low <= np.min(drawn[name]) <= np.max(drawn[name]) <= high
+    assert shop.demand.any(axis=1).all()
+    assert instance == z.design_instance(0, number) != z.design_instance(1, number)
+
+
+def test_system_measures_of_the_small_instance():
+    measures = z.system_measures(z.shop_of(z.example("small")))
+    expected = {"conjSum": 2, "disjSum": 4, "load_max": 25 / 30, "demand_rate": 39 / 60, "st_ratio": 7 / 0.6}
+    expected |= {"sc_ratio": 130 / 3, "conVar": 30, "intVar": 18, "binVar": 114}
+    assert {name: measures[name] for name in expected} == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(("units", "sizing"), [(227, "LS1"), (228, "LS2")])
+def test_the_proposed_procedure_switches_at_a_load_of_2_27(units, sizing):
+    assert z.proposed_sizing(one_machine(order("a", 1, (units,)), length=100)) == sizing
+
+
+def test_the_record_holds_what_separate_runs_give():
+    record = pd.read_csv(DATA / "results" / "zhai2011" / "combinations.csv")
+    assert record[z.PAIRS].count().sum() == 81_920
+    instance = z.design_instance(0, 170)
+    for row in record[record.number == 170].to_dict("records"):
+        for pair in z.PAIRS[::5]:
+            result = z.heuristic(instance, rules=(*pair.split(), row["sizing"], row["scheduler"]))
+            assert result.objective == pytest.approx(row[pair], abs=0.005)
+
+
+def test_legacy_reviews_orders_as_they_come_and_makes_them_lot_for_lot():
+    result = z.legacy(one_machine(order("a", 10, (6, 1), setup_cost=3), order("b", 900, (6, 0))))
+    assert (accepted(result), [lot["quantity"] for lot in result.plan["lots"]]) == ("a", [6, 1])
+
+
+def test_legacy_fits_new_orders_around_the_priority_list():
+    result = z.legacy(one_machine(order("a", 10, (6, 0)), order("b", 1, (0, 4), committed=True)))
+    assert [(row["order"], row["start"]) for row in result.plan["operations"]] == [("a", 0), ("b", 6)]
+
+
+def test_a_lot_in_process_returns_with_the_rest_of_its_route():
+    route = selection.Step("m", 0, 10), selection.Step("n", 1, 5), selection.Step("o", 0, 2)
+    demand = tuple(30 * (day == 6) for day in range(1, z.HORIZON + 1))
+    instance = selection.Instance(
+        (dataclasses.replace(order("a", 99, demand), route=route),), z.HORIZON, z.DAY
+    )
+    ((lot, times),) = z.in_process(instance, z.legacy(instance).plan)
+    assert lot.route == (selection.Step("n", 0, 5), selection.Step("o", 0, 2))
+    assert (lot.committed, lot.profit, lot.demand.index(1), times) == (True, 0, 0, [(0, 5), (5, 7)])
+
+
+@pytest.mark.parametrize("name", z.CASE_PLANNERS)
+def test_rolling_weeks_carry_lots_over_and_count_each_order_once(name):
+    weeks = [z.stand_in_week(0, week, 8, 10, 0.5) for week in (1, 2)]
+    rows = z.roll([*weeks, [], [], []], z.CASE_PLANNERS[name])
+    assert rows[0]["in process"] == rows[4]["in process"] == 0 < rows[1]["in process"]
+    assert rows[0]["profit"] > 0 >= rows[2]["profit"]
+
+
+def test_rolling_keeps_the_standing_plan_when_the_planner_fails():
+    weeks = [z.stand_in_week(0, week, 8, 10, 0.5) for week in (1, 2)]
+    rows = z.roll(
+        weeks, lambda instance, standing: z.no_plan("unknown", 0, "") if standing else z.legacy(instance)
+    )
+    assert rows[1]["in process"] > 0 == rows[1]["accepted"] == rows[1]["profit"]

@@ -1,0 +1,86 @@
+import dataclasses
+import itertools
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from lotlab import ches
+from lotlab.solvers.ches import cuts, search
+from tests.ches.support import EXAMPLE, rescaled, small_plant
+
+MODEL = search.Search(ches.read(EXAMPLE))
+
+
+@pytest.mark.parametrize(("repeat", "best", "products"), [(False, 60, "ABABA"), (True, 27, "ABAA")])
+def test_a_setup_is_carried_over_an_idle_period(repeat, best, products):
+    result = ches.solve(small_plant(repeat=repeat), math.inf)
+    assert (result.status, result.objective) == ("optimal", best)
+    assert "".join(lot["product"] for lot in result.plan["lots"]) == products
+
+
+@pytest.mark.parametrize("units", [(1e-6, 1, 1), (1e7, 1, 1e-3), (1, 1e-8, 1e6), (0.37, 1e9, 1)])
+def test_the_optimum_does_not_depend_on_the_units(units):
+    result = ches.solve(rescaled(ches.read(EXAMPLE), *units), math.inf)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(-1019 * units[1], rel=1e-6, abs=0)
+
+
+def test_free_setups_and_a_tiny_least_lot_do_not_blow_up_the_plan():
+    recipes = tuple(ches.Recipe(name, 1, (1e-9,) * 3, (1e12,) * 3) for name in "AB")
+    result = ches.solve(
+        small_plant(recipes=recipes, setups=(ches.Setup("A", "B", 0), ches.Setup("B", "A", 0)))
+    )
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(-11 + 3)
+    assert len(result.plan["lots"]) < 40
+
+
+def test_stock_alone_is_sold_when_there_is_no_machine():
+    product = ches.Product("A", 2, (1, 1), (2, math.inf), (0.5, 0), (0, 0), 5)
+    assert ches.solve(ches.Instance([product], [], 2)).objective == -10 + 0.5 * 3
+    assert ches.solve(ches.Instance([], [ches.Machine("M", 1, (), ())], 2)).objective == 0
+
+
+@pytest.mark.parametrize(
+    ("changes", "reason"),
+    [
+        ({"capacity": 6}, "By period 1, 'A' needs 7 units, but at most 6"),
+        ({"capacity": 8}, "By period 1, the demand takes 9 of 8 time units"),
+        ({"setups": (ches.Setup("A", "B", 10),)}, "No sequence of lots"),
+    ],
+)
+def test_infeasibility_is_explained(changes, reason):
+    result = ches.solve(small_plant(**changes))
+    assert result.status == "infeasible" and reason in result.message
+
+
+def test_a_first_product_needs_capacity_even_without_demand():
+    plant = small_plant(capacity=0)
+    idle = dataclasses.replace(plant, products=[p._replace(demand=(0, 0, 0)) for p in plant.products])
+    assert ches.solve(idle).status == "infeasible"
+
+
+def test_no_time_still_gives_a_plan_and_a_valid_bound():
+    result = ches.solve(ches.read(EXAMPLE), 0)
+    assert result.status == "feasible"
+    assert result.bound <= -1019 <= result.objective
+
+
+@given(st.integers(0, 10**6))
+def test_cuts_are_found_exactly_when_they_exist(seed):
+    rng = np.random.default_rng(seed)
+    block, values = MODEL.blocks[0], np.zeros(len(MODEL.columns))
+    for column in [*block.moves.values(), *block.used.values()]:
+        values[column] = rng.choice([0, 0.25, 0.5, 1])
+    sets = [set(names) for size in (1, 2, 3) for names in itertools.combinations(block.used, size)]
+    broken = any(
+        sum(values[column] for (i, j), column in block.moves.items() if j in inside and i not in inside)
+        < max(values[block.used[name]] for name in inside)
+        for inside in sets
+    )
+    found = list(cuts.violated(block, values.tolist()))
+    assert bool(found) == broken
+    assert all(values[row.columns] @ row.coefficients < row.lower for row in found)

@@ -1,0 +1,132 @@
+"""Each bound and the search on their own: in `solve`, one could hide a fault of another."""
+
+import itertools
+import math
+import os
+import signal
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from ortools.sat.python import cp_model
+
+from lotlab.selection import Instance, Order, Step, check, solve
+from lotlab.solvers.selection.exact import solve_relaxed
+from lotlab.solvers.selection.prices import best_alone, find_prices
+from lotlab.solvers.selection.screening import Screen
+from lotlab.solvers.selection.search import Search
+from lotlab.solvers.selection.shop import build_shop
+from lotlab.solvers.selection.sizing import LABEL, cheapest_lots, new_labels
+from lotlab.solvers.selection.tabulate import tabulate
+from tests.selection.support import instances, optimum
+from tests.solvers.selection.test_solve import congested
+
+PERIOD = st.tuples(st.integers(0, 3), st.integers(0, 5), st.integers(0, 9), st.integers(0, 3))
+
+
+@settings(max_examples=200)
+@given(st.lists(PERIOD, min_size=1, max_size=5))
+def test_lot_sizing_matches_enumeration(periods):
+    demand, cap, setup, holding = (np.array(column) for column in zip(*periods, strict=True))
+
+    def cost(lots):
+        stock = np.cumsum(lots - demand)
+        feasible = stock.min() >= 0 and stock[-1] == 0 and (lots <= cap).all()
+        return setup @ (lots > 0) + holding[1:] @ stock[:-1] if feasible else math.inf
+
+    plans = (lots for lots in itertools.product(*(range(c + 1) for c in cap)) if sum(lots) == demand.sum())
+    best = min((cost(np.array(lots)) for lots in plans), default=math.inf)
+    lots, data = np.zeros_like(demand), (demand, cap, 1.0 * setup, 1.0 * holding)
+    assert (
+        cheapest_lots(*data, new_labels(len(demand)), lots)
+        == best
+        == (cost(lots) if best < math.inf else best)
+    )
+    if best < math.inf:  # with room for one label only: a lower bound and a feasible plan
+        assert (
+            cheapest_lots(*data, np.zeros((len(demand) + 1, 1), LABEL), lots) <= best <= cost(lots) < math.inf
+        )
+
+
+def punctual(instance):
+    """The arrays of the orders that pass the lot caps, and the bounds on their profits."""
+    shop = build_shop(instance)
+    alone = best_alone(shop)
+    kept = np.flatnonzero(alone > -np.inf)
+    return shop.subset(kept), alone[kept], kept
+
+
+@settings(max_examples=100)
+@given(instances(commitments=False))
+def test_every_relaxation_bounds_the_optimum_and_the_last_is_exact(instance):
+    best, (shop, alone, _) = optimum(instance), punctual(instance)
+    if not len(alone):
+        assert best == 0
+        return
+    assert find_prices(shop, alone, math.inf).bound >= best - 1e-9
+    for sequenced in range(instance.periods + 1):
+        relaxed = solve_relaxed(shop, alone, sequenced, -math.inf, math.inf)
+        assert relaxed.finished
+        assert relaxed.bound >= best - 1e-9
+    assert relaxed.bound == pytest.approx(best, abs=1e-8)
+
+
+def searched(instance, rounds, moves):
+    """The profit of the best plan after each round of hot moves, by the checker."""
+    shop, alone, kept = punctual(instance)
+    instance = Instance([instance.orders[i] for i in kept], instance.periods, instance.period_length)
+    search = Search(shop, alone, find_prices(shop, alone, math.inf))
+    search.construct(math.inf, 0)
+    for _ in range(rounds):
+        for _ in range(moves):
+            search._move(np.abs(alone).mean() / 5)
+        profit = check(instance, tabulate(instance, shop, search.best, Screen(alone, alone)))
+        assert profit == pytest.approx(search.profit)
+        yield profit
+
+
+@settings(max_examples=60)
+@given(instances(commitments=False).filter(lambda instance: len(punctual(instance)[1])))
+def test_the_search_alone_makes_valid_plans(instance):
+    assert max(searched(instance, 3, 50)) <= optimum(instance) + 1e-9
+
+
+def test_the_search_improves_a_congested_shop():
+    profits = list(searched(congested(40), 20, 100))
+    assert profits == sorted(profits)
+    assert profits[-1] > profits[0]
+
+
+def test_ctrl_c_stops_cp_sat(monkeypatch):
+    original, statuses = cp_model.CpSolver.solve, []
+
+    def interrupted(solver, model):
+        solver.best_bound_callback = lambda _: (
+            statuses or (statuses.append(None), os.kill(os.getpid(), signal.SIGINT))
+        )
+        statuses.append(original(solver, model))
+
+    monkeypatch.setattr(cp_model.CpSolver, "solve", interrupted)
+    shop, alone, _ = punctual(congested(30))
+    with pytest.raises(KeyboardInterrupt):
+        solve_relaxed(shop, alone, 2, -math.inf, math.inf)
+    assert statuses[-1] in (cp_model.UNKNOWN, cp_model.FEASIBLE)
+
+
+@pytest.mark.parametrize("presolve", [False, True])
+def test_money_with_many_digits_keeps_the_bound_valid(monkeypatch, presolve):
+    """With its default presolve, CP-SAT 9.15 proves 277.20 here, below a checked plan."""
+    monkeypatch.setattr("lotlab.solvers.selection.exact.LARGE_LOT", 0 if presolve else math.inf)
+    first = zip("abcde", (0.89, 1.33, 1.13, 0.91, 1.12), (5.11, 11.31, 13.03, 13.52, 5.55), strict=True)
+    units, setups = (1.36, 1.46, 0.94, 0.51, 0.69, 0.7, 0.78), (13.01, 13.63, 12.5, 11.1, 10.33, 6.69, 11.03)
+    second = zip("fgchije", units, setups, strict=True)
+    routes = [tuple(itertools.starmap(Step, steps)) for steps in (first, second)]
+    orders = (
+        Order("p", 474.2400121465261, 0.8407129936309379, 16.6, (4, 6, 0, 0, 2, 2, 0, 0, 0, 3), routes[0]),
+        Order("q", 375.07019111027347, 1.2309755329784269, 17.39, (3, 8, 4, 8, 5, 6, 0, 10, 0, 1), routes[1]),
+    )
+    instance = Instance(orders, 10, 100)
+    shop, alone, _ = punctual(instance)
+    assert solve(instance).objective == pytest.approx(412.67003)
+    assert solve_relaxed(shop, alone, 1, -math.inf, math.inf).bound == pytest.approx(412.67003)
