@@ -83,9 +83,8 @@ class _Walk:
             return []
         reached = {name.split(".")[1] for name in self.modules if name.startswith("lotlab.")}
         folders = [PACKAGE / "solvers" / name for name in problems.PROBLEMS if name in reached]
-        helpers = [PACKAGE / folder.name / name for folder in folders for name in ("check.py", "plan.py")]
         shared = sorted((PACKAGE / "solvers").glob("*.py" if folders else "**/*.py"))
-        return [*shared, *helpers, *(file for folder in folders for file in sorted(folder.glob("*.py")))]
+        return [*shared, *(file for folder in folders for file in sorted(folder.glob("*.py")))]
 
     def contents(self, thing: Any) -> list[Any]:
         """What a thing's behaviour depends on."""

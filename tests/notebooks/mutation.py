@@ -1,4 +1,4 @@
-"""Running some sections of a notebook with a fault put into an algorithm, to show that its claims can fail."""
+"""Running sections of a notebook with a fault put into an algorithm, to show that its claims can fail."""
 
 import contextlib
 import functools
