@@ -2,7 +2,8 @@
 
 from lotlab.problems import reference as solve
 from lotlab.selection.check import check
-from lotlab.selection.instance import Instance, Order, Step, read
+from lotlab.selection.instance import Instance, Order, Step
 from lotlab.selection.plot import plot
+from lotlab.selection.read import read
 
 __all__ = ["Instance", "Order", "Step", "check", "plot", "read", "solve"]

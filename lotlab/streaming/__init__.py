@@ -5,8 +5,9 @@ import sys
 from lotlab.problems import reference as solve
 from lotlab.streaming import plan
 from lotlab.streaming.check import check
-from lotlab.streaming.instance import Instance, Lot, read
+from lotlab.streaming.instance import Instance, Lot
 from lotlab.streaming.plot import plot
+from lotlab.streaming.read import read
 
 __all__ = ["Instance", "Lot", "check", "plot", "read", "solve"]
 

@@ -2,8 +2,9 @@
 
 from lotlab.problems import reference as solve
 from lotlab.tour.check import check
-from lotlab.tour.instance import Arc, City, Instance, read
+from lotlab.tour.instance import Arc, City, Instance
 from lotlab.tour.plan import tabulate
 from lotlab.tour.plot import plot
+from lotlab.tour.read import read
 
 __all__ = ["Arc", "City", "Instance", "check", "plot", "read", "solve", "tabulate"]

@@ -1,13 +1,10 @@
 """The data of a tour: how often to visit each city, and what each move costs."""
 
-import os
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from numbers import Integral
 from typing import NamedTuple
 
-from lotlab.tables import Number, Source, Text
+from lotlab.require import at_most, distinct, is_count, require
 
 MAX_CITIES = 1_500
 MAX_VISITS = 10**9
@@ -37,15 +34,13 @@ class Instance:
     def __post_init__(self) -> None:
         object.__setattr__(self, "cities", tuple(self.cities))
         object.__setattr__(self, "arcs", tuple(self.arcs))
-        if len(self.cities) > MAX_CITIES:
-            raise ValueError(f"{len(self.cities):,} cities exceed the limit of {MAX_CITIES:,}")
-        reached: dict[str, set[str]] = {city.name: set() for city in self.cities}
-        if len(reached) < len(self.cities):
-            twice = Counter(city.name for city in self.cities).most_common(1)[0][0]
-            raise ValueError(f"the city {twice!r} is listed twice")
+        at_most(len(self.cities), MAX_CITIES, "cities")
+        names = distinct((city.name for city in self.cities), "city")
+        reached: dict[str, set[str]] = {name: set() for name in names}
         for city in self.cities:
-            if not (isinstance(city.visits, Integral) and 0 <= city.visits <= MAX_VISITS):
-                raise ValueError(f"{city} needs a whole number of visits from 0 to {MAX_VISITS:,}")
+            require(
+                is_count(city.visits, MAX_VISITS), city, f"a whole number of visits from 0 to {MAX_VISITS:,}"
+            )
         for arc in self.arcs:
             origin, destination, cost = arc
             if origin not in reached or destination not in reached:
@@ -55,15 +50,3 @@ class Instance:
             if not abs(cost) <= MAX_COST:
                 raise ValueError(f"{arc} needs a cost within ±1e12")
             reached[origin].add(destination)
-
-
-def read(path: str | os.PathLike[str]) -> Instance:
-    """Read the tables cities and costs."""
-    source = Source(path)
-    visits = Number(minimum=0, maximum=MAX_VISITS, whole=True)
-    cities = source.table("cities", {"city": Text(), "visits": visits}, ["city"], MAX_CITIES)
-    columns = {"from": Text(), "to": Text(), "cost": Number()}
-    costs = source.table("costs", columns, ["from", "to"], MAX_CITIES**2)
-    costs.refer("from", cities, "city")
-    costs.refer("to", cities, "city")
-    return Instance(list(map(City, *cities.columns.values())), list(map(Arc, *costs.columns.values())))

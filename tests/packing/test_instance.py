@@ -63,7 +63,7 @@ def test_constructor_validates(arguments, message):
 
 
 def test_constructor_refuses_a_repeated_name():
-    with pytest.raises(ValueError, match="'a' twice"):
+    with pytest.raises(ValueError, match="'a' is listed twice"):
         packing.Instance([packing.Order("a", 1)] * 2, 5)
 
 

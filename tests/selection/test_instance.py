@@ -78,7 +78,7 @@ def test_a_bad_order_is_refused(fields, message):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (((ORDER, ORDER), 3, 1), "appears twice"),
+        (((ORDER, ORDER), 3, 1), "listed twice"),
         (((ORDER,), 2, 1), "3 demands for 2 periods"),
         (((), 0, 1), "periods"),
         (((), 3, 0), "period length"),
