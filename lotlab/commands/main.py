@@ -13,6 +13,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from lotlab import notebook, paths, problems
+from lotlab.commands import warn
 from lotlab.result import Result
 from lotlab.tables import InputError
 
@@ -75,7 +76,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show
     try:
-        return options.command(options)
+        with warn.on_standard_error():
+            return options.command(options)
     except BrokenPipeError:  # as in `lotlab solve ... | head`
         return 0
     except (InputError, OSError) as error:
