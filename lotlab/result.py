@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeVar
 
@@ -18,7 +18,11 @@ AnyInstance = TypeVar("AnyInstance")
 
 
 class PlanError(ValueError):
-    """A plan breaks a rule of its problem."""
+    """A plan breaks a rule of its problem. Each place is a table, and values that pick the rows at fault."""
+
+    def __init__(self, message: str, *places: tuple[str, Mapping[str, Any]]) -> None:
+        super().__init__(message)
+        self.places = places
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,15 @@
 """The tables of a pegging plan."""
 
 from collections.abc import Iterable
+from datetime import datetime, timedelta
 
+from lotlab.pegging.check import completions
 from lotlab.pegging.instance import Instance, Lot, Order, Release
+from lotlab.plans import Layout
 from lotlab.result import Plan
+
+DATED = {"orders": ("due", "completion"), "pegs": ("ready",), "releases": ("day", "ready")}
+"""When the instance has `now`, each of these columns has its date in another, such as due_date."""
 
 
 def tabulate(instance: Instance, pegs: Iterable[tuple[Order, Lot | Release, int]]) -> Plan:
@@ -37,10 +43,52 @@ def tabulate(instance: Instance, pegs: Iterable[tuple[Order, Lot | Release, int]
                 "waits_for": _label(awaited),
             }
         )
+    if instance.now is not None:
+        for table, columns in DATED.items():
+            for dated in plan[table]:
+                for column in columns:
+                    dated[f"{column}_date"] = _date(
+                        instance.now, dated[column] * (24 if column == "day" else 1)
+                    )
     return plan
+
+
+def _date(now: datetime, hours: float) -> str | None:
+    """As ISO 8601 text, to the second. None beyond the calendar's years 1 to 9999."""
+    try:
+        return (now + timedelta(seconds=round(3600 * hours))).isoformat(" ", "seconds")
+    except OverflowError:
+        return None
 
 
 def _label(source: Lot | Release | None) -> str:
     if source is None:
         return ""
     return f"lot {source.name}" if isinstance(source, Lot) else f"release on day {source.day}"
+
+
+def _complete(instance: Instance, decisions: Plan) -> Plan:
+    given = {table: [row for row in decisions[table] if row["quantity"]] for table in ("pegs", "releases")}
+    completions(instance, given)
+    orders, lots = {order.name: order for order in instance.orders}, {lot.name: lot for lot in instance.lots}
+    days = {(release.day, release.product): release for release in instance.releases}
+    pegs: list[tuple[Order, Lot | Release, int]] = []
+    for row in (*given["pegs"], *given["releases"]):
+        order = orders[row["order"]]
+        pegs.append(
+            (order, lots[row["lot"]] if "lot" in row else days[row["day"], order.product], row["quantity"])
+        )
+    return tabulate(instance, pegs)
+
+
+LAYOUT = Layout(
+    "total tardiness, hours",
+    {
+        "orders": dict.fromkeys(
+            ("order", "product", "quantity", "due", "completion", "tardiness", "waits_for")
+        ),
+        "pegs": {"order": str, "lot": str, "quantity": float, "ready": None},
+        "releases": {"order": str, "day": float, "quantity": float, "ready": None, "product": None},
+    },
+    _complete,
+)

@@ -3,32 +3,28 @@
 import math
 from collections import defaultdict
 from collections.abc import Container
-from numbers import Real
 from typing import Any
 
 from lotlab.pharma.instance import IDLE, Bay, Instance, Product
+from lotlab.plans import Row, checker, is_number, is_whole
 from lotlab.result import Plan, PlanError
 
 SLACK = 1e-9
 """Rounding allowed, relative to a bay's hours or to all that has passed through a product's store."""
 
-Rows = dict[tuple[Any, ...], dict[str, Any]]
+Rows = dict[tuple[Any, ...], Row]
 
 
+@checker
 def check(instance: Instance, plan: Plan) -> float:
     """The cost of stock, backlog and changeovers. Raises PlanError for a plan that breaks a rule."""
     periods, bays = range(1, instance.periods + 1), instance.states
-    try:
-        batches = _keyed(plan, "batches", bay=bays, period=periods, product=instance.family)
-        changeovers = _keyed(plan, "changeovers", bay=bays, after_period=range(instance.periods + 1))
-        stock = _keyed(plan, "stock", product=instance.family, period=periods)
-        state, busy, made, used = _production(instance, batches)
-        hours = math.fsum(_bay(instance, bay, state, busy, changeovers) for bay in instance.bays)
-        stores = math.fsum(_store(product, made, used, stock) for product in instance.products)
-    except (KeyError, TypeError) as error:
-        raise PlanError(
-            f"the plan lacks a table or column, or has a value of the wrong type: {error}"
-        ) from None
+    batches = _keyed(plan, "batches", bay=bays, period=periods, product=instance.family)
+    changeovers = _keyed(plan, "changeovers", bay=bays, after_period=range(instance.periods + 1))
+    stock = _keyed(plan, "stock", product=instance.family, period=periods)
+    state, busy, made, used = _production(instance, batches)
+    hours = math.fsum(_bay(instance, bay, state, busy, changeovers) for bay in instance.bays)
+    stores = math.fsum(_store(instance, product, made, used, stock) for product in instance.products)
     return stores + instance.setup_cost_per_hour * hours
 
 
@@ -37,17 +33,17 @@ def _keyed(plan: Plan, table: str, **known: Container[Any]) -> Rows:
     for row in plan[table]:
         for column, values in known.items():
             if row[column] not in values:
-                raise PlanError(f"{table} has the unknown {column} {row[column]!r}")
+                raise PlanError(f"{table} has the unknown {column} {row[column]!r}", (table, row))
         key = tuple(row[column] for column in known)
         if key in rows:
-            raise PlanError(f"{table} lists {key} twice")
+            raise PlanError(f"{table} lists {key} twice", (table, dict(zip(known, key, strict=True))))
         rows[key] = row
     return rows
 
 
-def _amount(row: dict[str, Any], column: str) -> float:
+def _amount(row: Row, column: str) -> float:
     value = row[column]
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) < math.inf:
+    if not (is_number(value) and value >= 0):
         raise PlanError(f"{column} must be a finite number, 0 or more, in {row}")
     return float(value)
 
@@ -59,13 +55,15 @@ def _production(instance: Instance, batches: Rows) -> tuple[dict[tuple[str, int]
     busy: dict[tuple[str, int], float] = defaultdict(float)
     made, used = busy.copy(), busy.copy()
     for (bay, period, product), row in batches.items():
-        count = _amount(row, "batches")
-        if count < 1 or not count.is_integer():
-            raise PlanError(f"batches must be a whole number, 1 or more, in {row}")
+        count = row["batches"]
+        if not is_whole(count):
+            raise PlanError(
+                f"batches must be a finite whole number, 1 or more, not {count!r}", ("batches", row)
+            )
         if (bay, product) not in recipes:
-            raise PlanError(f"bay {bay!r} is not qualified for {product!r}")
+            raise PlanError(f"bay {bay!r} is not qualified for {product!r}", ("batches", row))
         if state.setdefault((bay, period), instance.family[product]) != instance.family[product]:
-            raise PlanError(f"bay {bay!r} runs two families in period {period}")
+            raise PlanError(f"bay {bay!r} runs two families in period {period}", _cell(bay, period))
         recipe = recipes[bay, product]
         if not math.isclose(_amount(row, "quantity"), count * recipe.batch_size, rel_tol=SLACK):
             raise PlanError(f"the quantity is not {count:g} batches of {recipe.batch_size:g} in {row}")
@@ -96,7 +94,8 @@ def _bay(
             raise PlanError(f"{where} goes from {source!r} to {target!r}, but changeovers does not say so")
         hours = instance.setup_hours(bay.name, source, target)
         if hours == math.inf:
-            raise PlanError(f"{where}: the change from {source!r} to {target!r} is forbidden")
+            cause = f"{where}: the change from {source!r} to {target!r} is forbidden"
+            raise PlanError(cause, _cell(bay.name, period), _cell(bay.name, period + 1))
         before, after = _amount(row, "hours_before"), _amount(row, "hours_after")
         if not math.isclose(before + after, hours, rel_tol=SLACK):
             raise PlanError(f"{where}: the changeover takes {hours:g} hours, not {before + after:g}")
@@ -107,12 +106,21 @@ def _bay(
         raise PlanError(f"bay {bay.name!r} has a changeover outside the horizon")
     for period, hours in enumerate(bay.hours, 1):
         if load[period] > hours + SLACK * max(bay.hours):
-            raise PlanError(f"bay {bay.name!r} needs {load[period]:g} of {hours:g} hours in period {period}")
+            cause = f"bay {bay.name!r} needs {load[period]:g} of {hours:g} hours in period {period}"
+            raise PlanError(cause, _cell(bay.name, period))
     return total
 
 
+def _cell(bay: str, period: int) -> tuple[str, Row]:
+    return "batches", {"bay": bay, "period": period}
+
+
 def _store(
-    product: Product, made: dict[tuple[str, int], float], used: dict[tuple[str, int], float], stock: Rows
+    instance: Instance,
+    product: Product,
+    made: dict[tuple[str, int], float],
+    used: dict[tuple[str, int], float],
+    stock: Rows,
 ) -> float:
     """The product's holding and backorder cost, once its flows are seen to balance."""
     received, taken, cost, owed = product.initial_stock, 0.0, 0.0, 0.0
@@ -126,6 +134,12 @@ def _store(
         if abs(held - backlog - (received - taken)) > slack:
             raise PlanError(f"{where}: stock less backlog is {received - taken:g}, not {held - backlog:g}")
         if backlog > owed + demand + slack:
-            raise PlanError(f"{where}: only demand can wait, but production uses more than there is")
+            users = [
+                {"product": part.output, "period": period}
+                for part in instance.bom
+                if part.input == product.name
+            ]
+            cause = f"{where}: only demand can wait, but production uses more than there is"
+            raise PlanError(cause, *(("batches", user) for user in users))
         cost, owed = cost + product.holding_cost * held + product.backorder_cost * backlog, backlog
     return cost

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from lotlab.pharma.instance import IDLE, Instance
+from lotlab.pharma.waiting import why_demand_waits
+from lotlab.plans import Layout
 from lotlab.result import Plan
 
 Batches = Mapping[tuple[str, int, str], float]
@@ -84,3 +86,29 @@ def _stock(instance: Instance, batches: list[dict[str, Any]]) -> list[dict[str, 
             for period, (stock, backlog) in enumerate(levels.T.tolist(), 1)
         ]
     return rows
+
+
+def _complete(instance: Instance, decisions: Plan) -> Plan:
+    """The batches stay as given, so that the checker sees one that is impossible or repeated."""
+    recipes = {(recipe.bay, recipe.product): recipe for recipe in instance.recipes}
+    rows, possible = [row for row in decisions["batches"] if row["batches"]], {}
+    for row in rows:
+        recipe, count = recipes.get((row["bay"], row["product"])), row["batches"]
+        if recipe and row["period"] in range(1, instance.periods + 1):
+            possible[row["bay"], row["period"], row["product"]] = count
+            row["family"] = instance.family[row["product"]]
+            row["quantity"], row["hours"] = count * recipe.batch_size, count * recipe.batch_hours
+    return tabulate(instance, possible) | {"batches": rows}
+
+
+LAYOUT = Layout(
+    "cost of stock, backlog and changeovers",
+    {
+        "batches": {"bay": str, "period": float, "family": None, "product": str, "batches": float}
+        | dict.fromkeys(("quantity", "hours")),
+        "changeovers": dict.fromkeys(("bay", "after_period", "from", "to", "hours_before", "hours_after")),
+        "stock": dict.fromkeys(("product", "period", "stock", "backlog")),
+    },
+    _complete,
+    why_demand_waits,
+)

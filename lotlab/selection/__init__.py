@@ -3,7 +3,8 @@
 from lotlab.problems import reference as solve
 from lotlab.selection.check import check
 from lotlab.selection.instance import Instance, Order, Step
+from lotlab.selection.plan import tabulate
 from lotlab.selection.plot import plot
 from lotlab.selection.read import read
 
-__all__ = ["Instance", "Order", "Step", "check", "plot", "read", "solve"]
+__all__ = ["Instance", "Order", "Step", "check", "plot", "read", "solve", "tabulate"]

@@ -3,9 +3,10 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from numbers import Real
+from operator import itemgetter
 from typing import Any
 
+from lotlab.plans import checker, is_number, is_whole
 from lotlab.result import Plan, PlanError
 from lotlab.selection.instance import Instance, Order
 
@@ -15,6 +16,7 @@ Lot = tuple[str, int]  # order, period
 Span = tuple[float, float]  # start, finish
 
 
+@checker
 def check(instance: Instance, plan: Plan) -> float:
     """Return the profit (3.1) of `plan`, or raise `PlanError` at the first rule that it breaks."""
     orders = {order.name: order for order in instance.orders}
@@ -29,34 +31,22 @@ def check(instance: Instance, plan: Plan) -> float:
 
 
 def _rows(plan: Plan, table: str, *columns: str) -> Iterator[tuple[Any, ...]]:
-    if table not in plan:
-        raise PlanError(f"the plan has no table {table!r}")
-    for row in plan[table]:
-        try:
-            yield tuple(row[column] for column in columns)
-        except KeyError as error:
-            raise PlanError(f"a row of {table!r} has no column {error}") from None
-
-
-def _is_number(value: Any) -> bool:
-    return isinstance(value, float | int | Real) and not isinstance(value, bool) and math.isfinite(value)
-
-
-def _is_whole(value: Any, low: float, high: float) -> bool:
-    return _is_number(value) and low <= value <= high and value == int(value)
+    """Each row's place, for an error, and then its values."""
+    values = itemgetter(*columns)
+    return (((table, row), *values(row)) for row in plan[table])
 
 
 def _decisions(orders: dict[str, Order], plan: Plan) -> dict[str, bool]:
     accepted: dict[str, bool] = {}
-    for name, decision in _rows(plan, "orders", "order", "accepted"):
+    for place, name, decision in _rows(plan, "orders", "order", "accepted"):
         if name not in orders:
-            raise PlanError(f"unknown order {name!r}")
+            raise PlanError(f"unknown order {name!r}", place)
         if name in accepted:
-            raise PlanError(f"order {name!r} is decided twice")
+            raise PlanError(f"order {name!r} is decided twice", place)
         if decision not in (True, False):
-            raise PlanError(f"order {name!r} is neither accepted nor rejected: {decision!r}")
+            raise PlanError(f"order {name!r} is neither accepted nor rejected: {decision!r}", place)
         if orders[name].committed and not decision:
-            raise PlanError(f"order {name!r} is committed but rejected")
+            raise PlanError(f"order {name!r} is committed but rejected", place)
         accepted[name] = bool(decision)
     for name in orders:
         if name not in accepted:
@@ -66,15 +56,19 @@ def _decisions(orders: dict[str, Order], plan: Plan) -> dict[str, bool]:
 
 def _lots(orders: dict[str, Order], periods: int, plan: Plan) -> dict[Lot, int]:
     lots: dict[Lot, int] = {}
-    for name, period, quantity in _rows(plan, "lots", "order", "period", "quantity"):
+    for place, name, period, quantity in _rows(plan, "lots", "order", "period", "quantity"):
         if name not in orders:
-            raise PlanError(f"a lot belongs to the unknown order {name!r}")
-        if not _is_whole(period, 1, periods):
-            raise PlanError(f"a lot of order {name!r} has the period {period!r}, outside 1 to {periods}")
-        if not _is_whole(quantity, 0, math.inf):
-            raise PlanError(f"a lot of order {name!r} has the size {quantity!r}, not a whole number of units")
+            raise PlanError(f"a lot belongs to the unknown order {name!r}", place)
+        if not is_whole(period, 1, periods):
+            raise PlanError(
+                f"a lot of order {name!r} has the period {period!r}, outside 1 to {periods}", place
+            )
+        if not is_whole(quantity, 0, math.inf):
+            raise PlanError(
+                f"a lot of order {name!r} has the size {quantity!r}, not a whole number of units", place
+            )
         if (name, period) in lots:
-            raise PlanError(f"order {name!r} has two lots in period {period}")
+            raise PlanError(f"order {name!r} has two lots in period {period}", place)
         lots[name, int(period)] = int(quantity)
     return lots
 
@@ -82,17 +76,19 @@ def _lots(orders: dict[str, Order], periods: int, plan: Plan) -> dict[Lot, int]:
 def _operations(orders: dict[str, Order], lots: dict[Lot, int], plan: Plan) -> dict[Lot, dict[int, Span]]:
     spans: dict[Lot, dict[int, Span]] = {lot: {} for lot in lots}
     columns = ("order", "period", "step", "machine", "start", "finish")
-    for name, period, step, machine, start, finish in _rows(plan, "operations", *columns):
+    for place, name, period, step, machine, start, finish in _rows(plan, "operations", *columns):
         where = _describe(name, period, step)
         if (name, period) not in lots:
-            raise PlanError(f"{where} belongs to no lot")
+            raise PlanError(f"{where} belongs to no lot", place)
         route = orders[name].route
-        if not _is_whole(step, 1, len(route)) or route[int(step) - 1].machine != machine:
-            raise PlanError(f"{where} on machine {machine!r} is not on the route")
+        if not is_whole(step, 1, len(route)):
+            raise PlanError(f"{where} is not on the route", place)
+        if route[int(step) - 1].machine != machine:
+            raise PlanError(f"{where} on machine {machine!r} is not on the route", place)
         if step in spans[name, period]:
-            raise PlanError(f"{where} is scheduled twice")
-        if not (_is_number(start) and _is_number(finish)):
-            raise PlanError(f"{where} has a time that is not a finite number")
+            raise PlanError(f"{where} is scheduled twice", place)
+        if not (is_number(start) and is_number(finish)):
+            raise PlanError(f"{where} has a time that is not a finite number", place)
         spans[name, period][int(step)] = (start, finish)
     return spans
 
@@ -101,26 +97,38 @@ def _describe(name: str, period: int, step: int) -> str:
     return f"step {step} of order {name!r} in period {period}"
 
 
+def _place(name: str, period: int, step: int) -> tuple[str, dict[str, Any]]:
+    return "operations", {"order": name, "period": period, "step": step}
+
+
 def _check_route(
     order: Order, period: int, quantity: int, spans: dict[int, Span], length: float, slack: float
 ) -> None:
     """(3.4), (3.5), (3.8), (3.9) and (3.12) for one lot."""
     ready = 0.0
     for number, step in enumerate(order.route, start=1):
-        where = _describe(order.name, period, number)
+        operation = order.name, period, number
         if number not in spans:
-            raise PlanError(f"{where} is not scheduled")
+            raise PlanError(
+                f"{_describe(*operation)} is not scheduled", ("lots", {"order": order.name, "period": period})
+            )
         start, finish = spans[number]
         if start < ready - slack:
-            raise PlanError(f"{where} starts at {start:g}, before the lot is ready at {ready:g}")
+            raise PlanError(
+                f"{_describe(*operation)} starts at {start:g}, before the lot is ready at {ready:g}",
+                _place(*operation),
+            )
         needed = step.setup_time + step.unit_time * quantity
         if abs(finish - start - needed) > slack:
-            raise PlanError(f"{where} lasts {finish - start:g} but needs {needed:g}")
+            raise PlanError(
+                f"{_describe(*operation)} lasts {finish - start:g} but needs {needed:g}", _place(*operation)
+            )
         ready = finish
     if not (period - 1) * length - slack <= ready <= period * length + slack:
         raise PlanError(
             f"the lot of order {order.name!r} in period {period} ends at {ready:g}, "
-            f"outside its period ({(period - 1) * length:g} to {period * length:g})"
+            f"outside its period ({(period - 1) * length:g} to {period * length:g})",
+            _place(order.name, period, len(order.route)),
         )
 
 
@@ -136,7 +144,9 @@ def _check_machines(orders: dict[str, Order], spans: dict[Lot, dict[int, Span]],
         for _, start, finish, operation in sorted(queue):
             if start < free - slack:
                 raise PlanError(
-                    f"{_describe(*holder)} and {_describe(*operation)} overlap on machine {machine!r}"
+                    f"{_describe(*holder)} and {_describe(*operation)} overlap on machine {machine!r}",
+                    _place(*holder),
+                    _place(*operation),
                 )
             if finish > free:
                 free, holder = finish, operation
@@ -145,12 +155,14 @@ def _check_machines(orders: dict[str, Order], spans: dict[Lot, dict[int, Span]],
 def _profit(order: Order, accepted: bool, lots: dict[Lot, int]) -> float:
     """(3.2), (3.10) and (3.11), and the order's share of (3.1)."""
     stock = carried = setups = 0
+    places = [(table, {"order": order.name}) for table in ("orders", "lots")]
     for period, due in enumerate(order.demand, start=1):
         setups += (order.name, period) in lots
         stock += lots.get((order.name, period), 0) - due * accepted
         if stock < 0:
-            raise PlanError(f"order {order.name!r} is {-stock} units short in period {period}")
+            raise PlanError(f"order {order.name!r} is {-stock} units short in period {period}", *places)
         carried += stock
     if stock:
-        raise PlanError(f"order {order.name!r} has {stock} units left over at the end")
+        but = "" if accepted else " is rejected, but"
+        raise PlanError(f"order {order.name!r}{but} has {stock} units left over at the end", *places)
     return order.profit * accepted - order.setup_cost * setups - order.holding_cost * carried

@@ -1,8 +1,10 @@
 """Verify a lot streaming plan from first principles. Shares no code with a solver."""
 
+from collections import Counter
 from operator import itemgetter
 from typing import Any
 
+from lotlab.plans import checker
 from lotlab.result import Plan, PlanError
 from lotlab.streaming.instance import ASSEMBLY, Instance, Lot
 
@@ -12,23 +14,13 @@ SIZE_TOLERANCE = 1e-9  # A share of the lot.
 Rows = dict[Any, dict[str, Any]]
 
 
+@checker
 def check(instance: Instance, plan: Plan) -> float:
     """Return the plan's makespan, or raise PlanError with the first rule that it breaks.
 
     Every machine takes the lots in the plan's sequence: first the setup, then the sublots by number. A sublot
     is assembled only after every component machine has finished it. The rows may stand in any order.
     """
-    try:
-        return _makespan(instance, plan)
-    except KeyError as error:
-        raise PlanError(f"the plan lacks the table or column {error}") from None
-    except (TypeError, ValueError) as error:
-        if isinstance(error, PlanError):
-            raise
-        raise PlanError(f"the plan holds a value of the wrong type: {error}") from None
-
-
-def _makespan(instance: Instance, plan: Plan) -> float:
     sublots = _index(plan, "sublots", "lot", "sublot")
     setups = _index(plan, "setups", "lot", "machine")
     operations = _index(plan, "operations", "lot", "sublot", "machine")
@@ -39,7 +31,8 @@ def _makespan(instance: Instance, plan: Plan) -> float:
         _take_times(lot, sizes, setups, operations, free, tolerance)
     for table, rows in (("sublots", sublots), ("setups", setups), ("operations", operations)):
         if rows:
-            raise PlanError(f"{table} has a row that belongs to nothing: {next(iter(rows.values()))}")
+            row = next(iter(rows.values()))
+            raise PlanError(f"{table} has a row that belongs to nothing: {row}", (table, row))
     return float(free[ASSEMBLY])
 
 
@@ -60,7 +53,10 @@ def _sequence(instance: Instance, plan: Plan) -> list[Lot]:
     rows = sorted(plan["sequence"], key=itemgetter("position"))
     names = [row["lot"] for row in rows]
     if len(names) != len(lots) or set(names) != lots.keys():
-        raise PlanError("the sequence must hold every lot exactly once")
+        counts = Counter(names)
+        odd = next(name for name in (*names, *lots) if counts[name] != (name in lots))
+        cause = f"the sequence must hold every lot exactly once, and no other: see lot {odd!r}"
+        raise PlanError(cause, ("sequence", {"lot": odd}))
     if [row["position"] for row in rows] != list(range(1, len(rows) + 1)):
         raise PlanError("the positions must count from 1")
     return [lots[name] for name in names]
@@ -72,12 +68,16 @@ def _take_sizes(lot: Lot, sublots: Rows, integer: bool) -> list[float]:
     while row := sublots.pop((lot.name, len(sizes) + 1), None):
         size = row["size"]
         if not size >= 0 or (integer and size % 1):
-            raise PlanError(f"lot {lot.name!r} cannot have a sublot of size {size}")
+            raise PlanError(f"lot {lot.name!r} cannot have a sublot of size {size}", ("sublots", row))
         sizes.append(size)
     if len(sizes) > lot.sublots:
-        raise PlanError(f"lot {lot.name!r} has {len(sizes)} sublots, and may have {lot.sublots}")
+        raise PlanError(
+            f"lot {lot.name!r} has {len(sizes)} sublots, and may have {lot.sublots}",
+            ("sublots", {"lot": lot.name}),
+        )
     if not abs(sum(sizes) - lot.units) <= (0 if integer else SIZE_TOLERANCE * lot.units):
-        raise PlanError(f"the sublots of lot {lot.name!r} hold {sum(sizes)} of its {lot.units} units")
+        cause = f"the sublots of lot {lot.name!r} hold {sum(sizes):.15g} of its {lot.units:.15g} units"
+        raise PlanError(cause, ("sublots", {"lot": lot.name}))
     return sizes
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from lotlab.plans import Layout, ranked
 from lotlab.result import Plan
 from lotlab.streaming.instance import ASSEMBLY, Instance
 
@@ -36,3 +37,25 @@ def timetable(instance: Instance, splits: Iterable[tuple[int, Sequence[float]]])
                 )
             free[machine] = now
     return {"sequence": sequence, "sublots": sublots, "setups": setups, "operations": operations}
+
+
+def _complete(instance: Instance, decisions: Plan) -> Plan:
+    """The decisions stay as given, so that the checker sees a lot that is unknown, missing or repeated."""
+    index = {lot.name: place for place, lot in enumerate(instance.lots)}
+    sequence = ranked(decisions, "sequence", "position").get((), [])
+    sublots = ranked(decisions, "sublots", "sublot", "lot")
+    names = dict.fromkeys(row["lot"] for row in sequence if row["lot"] in index)
+    splits = [(index[name], [row["size"] for row in sublots.get((name,), ())]) for name in names]
+    return timetable(instance, splits) | {"sequence": sequence, "sublots": decisions["sublots"]}
+
+
+LAYOUT = Layout(
+    "makespan, in the unit of the times",
+    {
+        "sequence": {"position": float, "lot": str},
+        "sublots": {"lot": str, "sublot": float, "size": float},
+        "setups": dict.fromkeys(("lot", "machine", "start", "finish")),
+        "operations": dict.fromkeys(("lot", "sublot", "machine", "start", "finish")),
+    },
+    _complete,
+)

@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
-from lotlab.result import Plan
+from lotlab.plans import Layout, Row, ranked
+from lotlab.result import Plan, PlanError
+from lotlab.tour.check import moves
 from lotlab.tour.instance import Instance
 
 Counts = Mapping[tuple[int, int], int]
@@ -15,17 +17,19 @@ def tabulate(instance: Instance, counts: Counts) -> Plan:
     """The plan that makes these moves. Every city must be left as often as it is entered."""
     names = [city.name for city in instance.cities]
     used = {(names[i], names[j]): int(count) for (i, j), count in sorted(counts.items()) if count}
-    costs = {(a, b): float(cost) for a, b, cost in instance.arcs if (a, b) in used}
     return {
         "cycles": [
             {"cycle": number, "count": count, "position": position, "city": names[city]}
             for number, (cycle, count) in enumerate(_chained(list(_cycles(counts))), 1)
             for position, city in enumerate(cycle, 1)
         ],
-        "arcs": [
-            {"from": a, "to": b, "count": count, "cost": costs.get((a, b))} for (a, b), count in used.items()
-        ],
+        "arcs": _arcs(instance, used),
     }
+
+
+def _arcs(instance: Instance, used: Mapping[tuple[str, str], int]) -> list[Row]:
+    costs = {(a, b): float(cost) for a, b, cost in instance.arcs if (a, b) in used}
+    return [{"from": a, "to": b, "count": count, "cost": costs.get((a, b))} for (a, b), count in used.items()]
 
 
 def _cycles(counts: Counts) -> Iterator[tuple[list[int], int]]:
@@ -68,3 +72,30 @@ def _chained(cycles: list[tuple[list[int], int]]) -> Iterator[tuple[list[int], i
                     cycle, count = cycles[number]
                     yield cycle[cycle.index(city) :] + cycle[: cycle.index(city)], count
                     reached += cycle
+
+
+def _complete(instance: Instance, decisions: Plan) -> Plan:
+    """The cycles may stand in any order and start anywhere: they are chained here."""
+    place = {city.name: number for number, city in enumerate(instance.cities)}
+    for row in decisions["cycles"]:
+        if row["city"] not in place:
+            raise PlanError(f"unknown city {row['city']!r}", ("cycles", row))
+    cycles = [stops for _, stops in sorted(ranked(decisions, "cycles", "position", "cycle").items())]
+    rings = [[place[stop["city"]] for stop in stops] for stops in cycles]
+    rows: list[Row] = []
+    for turned, number in _chained([(ring, number) for number, ring in enumerate(rings)]):
+        stops, first = cycles[number], rings[number].index(turned[0])
+        for position, stop in enumerate(stops[first:] + stops[:first], 1):
+            stop["position"] = position
+            rows.append(stop)
+    return {"cycles": rows, "arcs": _arcs(instance, moves(rows))}
+
+
+LAYOUT = Layout(
+    "total cost of the moves",
+    {
+        "cycles": {"cycle": float, "count": float, "position": float, "city": str},
+        "arcs": dict.fromkeys(("from", "to", "count", "cost")),
+    },
+    _complete,
+)

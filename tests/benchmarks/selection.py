@@ -33,17 +33,17 @@ def notebook():
 def cp_sat_alone(instance, time_limit):
     """Our own full CP-SAT model, with its lot caps and cuts, but no search, split or partial sequencing."""
     from lotlab.solvers.selection.exact import solve_relaxed
+    from lotlab.solvers.selection.outcome import merge, plan_of
     from lotlab.solvers.selection.prices import best_alone
     from lotlab.solvers.selection.screening import Screen
     from lotlab.solvers.selection.shop import build_shop
-    from lotlab.solvers.selection.tabulate import merge, tabulate
 
     started, shop = time.perf_counter(), build_shop(instance)
     alone = best_alone(shop)
     kept = np.flatnonzero(alone > 0)
     relaxed = solve_relaxed(shop.subset(kept), alone[kept], shop.periods, 0.0, started + time_limit)
     solution = merge(shop, [] if relaxed.solution is None else [(kept, relaxed.solution)])
-    plan = tabulate(instance, shop, solution, Screen(alone, alone))
+    plan = plan_of(instance, shop, solution, Screen(alone, alone))
     return conclude(selection.check, instance, plan, started, relaxed.bound, maximise=True)
 
 

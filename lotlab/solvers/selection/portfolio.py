@@ -10,10 +10,10 @@ import numpy as np
 from lotlab.result import Result, conclude, no_plan
 from lotlab.selection.check import check
 from lotlab.selection.instance import Instance, Order, Step
+from lotlab.solvers.selection.outcome import merge, plan_of
 from lotlab.solvers.selection.part import Part, split, time_share
 from lotlab.solvers.selection.screening import obstacle, screen
 from lotlab.solvers.selection.shop import build_shop
-from lotlab.solvers.selection.tabulate import merge, tabulate
 
 PREPARATION_SHARE = 0.25  # of the time, at most, for screening, and again for the prices
 SECONDS_PER_ROW = 1.5e-5  # to write and check one row of a plan
@@ -55,7 +55,7 @@ def run(instance: Instance, started: float, deadline: float) -> Result:
     if 0 < solution.profit(shop) - bound <= 1e-14 * shop.turnover:  # rounding, where large amounts cancel
         bound = solution.profit(shop)
     return conclude(
-        check, instance, tabulate(instance, shop, solution, screened), started, bound, maximise=True
+        check, instance, plan_of(instance, shop, solution, screened), started, bound, maximise=True
     )
 
 

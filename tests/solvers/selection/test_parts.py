@@ -13,12 +13,12 @@ from ortools.sat.python import cp_model
 
 from lotlab.selection import Instance, Order, Step, check, solve
 from lotlab.solvers.selection.exact import solve_relaxed
+from lotlab.solvers.selection.outcome import plan_of
 from lotlab.solvers.selection.prices import best_alone, find_prices
 from lotlab.solvers.selection.screening import Screen
 from lotlab.solvers.selection.search import Search
 from lotlab.solvers.selection.shop import build_shop
 from lotlab.solvers.selection.sizing import LABEL, cheapest_lots, new_labels
-from lotlab.solvers.selection.tabulate import tabulate
 from tests.selection.support import instances, optimum
 from tests.solvers.selection.test_solve import congested
 
@@ -81,7 +81,7 @@ def searched(instance, rounds, moves):
     for _ in range(rounds):
         for _ in range(moves):
             search._move(np.abs(alone).mean() / 5)
-        profit = check(instance, tabulate(instance, shop, search.best, Screen(alone, alone)))
+        profit = check(instance, plan_of(instance, shop, search.best, Screen(alone, alone)))
         assert profit == pytest.approx(search.profit)
         yield profit
 
