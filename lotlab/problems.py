@@ -5,6 +5,7 @@ import os
 from types import ModuleType
 from typing import Any
 
+from lotlab import clock
 from lotlab.paths import PACKAGE
 from lotlab.result import Result
 from lotlab.tables import InputError
@@ -33,7 +34,7 @@ def read(problem: str, path: str | os.PathLike[str]) -> Any:
 
 
 def solve(instance: Any, time_limit: float = 60.0) -> Result:
-    """Run the problem's reference solver for at most `time_limit` seconds."""
+    """Run the problem's reference solver for at most `time_limit` seconds, not counting its compilation."""
     if not time_limit >= 0:
         raise ValueError(f"time_limit must be 0 or more seconds, not {time_limit}")
     return reference(instance, time_limit)
@@ -42,4 +43,5 @@ def solve(instance: Any, time_limit: float = 60.0) -> Result:
 def reference(instance: Any, time_limit: float = 60.0) -> Result:
     """Run the problem's reference solver, which is imported only now. It is each package's `solve`."""
     solver = importlib.import_module(f"lotlab.solvers.{problem_of(type(instance))}.solve")
-    return solver.solve(instance, time_limit=time_limit)
+    with clock.solving():
+        return solver.solve(instance, time_limit=time_limit)

@@ -1,10 +1,11 @@
 """What every solver and every document's method returns."""
 
 import math
-import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeVar
+
+from lotlab import clock
 
 Plan = dict[str, list[dict[str, Any]]]
 """Table name to rows. Values are plain text, numbers, booleans or None."""
@@ -52,7 +53,7 @@ def conclude(
 ) -> Result:
     """Check a plan and wrap it. The objective is the checker's, and the status follows from the bound.
 
-    `started` is the `time.perf_counter()` at which the solver began.
+    `started` is the `time.perf_counter()` or `clock.now()` at which the solver began.
     """
     objective = float(check(instance, plan))
     status: Status = "feasible"
@@ -64,9 +65,9 @@ def conclude(
         raise PlanError(f"the bound {bound} is invalid: a checked plan reaches {objective}")
     else:
         bound = float(bound)
-    return Result(status, objective, bound, time.perf_counter() - started, plan)
+    return Result(status, objective, bound, clock.now() - started, plan)
 
 
 def no_plan(status: Status, started: float, message: str, bound: float | None = None) -> Result:
     """The result of a solver that proved that no plan exists ("infeasible") or found none ("unknown")."""
-    return Result(status, None, bound, time.perf_counter() - started, {}, message)
+    return Result(status, None, bound, clock.now() - started, {}, message)

@@ -5,10 +5,10 @@ objective's constant from the bound, gives wrong duals, and raises an error at a
 """
 
 import math
-import time
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from lotlab import clock
 from lotlab.milp.matrices import Answer, Matrices
 from lotlab.result import Status, proved
 
@@ -44,7 +44,7 @@ def solve(
     from lotlab.milp.highs import solve as highs
     from lotlab.milp.scip import solve as scip
 
-    started, backends = time.perf_counter(), {"SCIP": scip, "HIGHS": highs}
+    started, backends = clock.now(), {"SCIP": scip, "HIGHS": highs}
     if solver.upper() not in backends:
         raise ValueError(f"unknown solver {solver!r}: choose from {', '.join(backends)}")
     data, chain, inverse = problem.get_problem_data(cp.SCIPY)
@@ -59,14 +59,14 @@ def solve(
         for variable in problem.variables():
             variable.value = None
         status: Status = "infeasible" if answer.bound == math.inf else "unknown"
-        return Outcome(status, None, bound, time.perf_counter() - started, answer.nodes)
+        return Outcome(status, None, bound, clock.now() - started, answer.nodes)
     objective = sign * (float(model.cost @ answer.values) + model.offset)
     problem.unpack(chain.invert(_as_scipy(model, answer), inverse))
     if bound is not None and (answer.finished or proved(objective, bound)):
         status, bound = "optimal", sign * min(sign * bound, sign * objective)
     else:
         status = "feasible"
-    return Outcome(status, objective, bound, time.perf_counter() - started, answer.nodes)
+    return Outcome(status, objective, bound, clock.now() - started, answer.nodes)
 
 
 def _as_scipy(model: Matrices, answer: Answer) -> Any:

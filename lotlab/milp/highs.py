@@ -2,11 +2,11 @@
 
 import dataclasses
 import math
-import time
 
 import highspy
 import numpy as np
 
+from lotlab import clock
 from lotlab.milp.matrices import GAP, Answer, Matrices
 
 Ended = highspy.HighsModelStatus
@@ -19,8 +19,12 @@ class Highs(highspy.Highs):
         super().__init__()
         self.silent()
         self.setOptionValue("threads", 1)
+        if clock.stoppable():
+            for callback in (self.cbSimplexInterrupt, self.cbIpmInterrupt, self.cbMipInterrupt):
+                callback.subscribe(lambda event: event.interrupt(clock.stopped() and not self.tidying_up))
 
     def run(self) -> highspy.HighsStatus:
+        self.tidying_up = clock.stopped()  # Ctrl-C ends the run that it falls into, and no later one
         status = super().run()
         if status == highspy.HighsStatus.kError and self.getModelStatus() == Ended.kNotset:
             self.setOptionValue("threads", 0)  # other code has sized the process's one pool: share it
@@ -46,7 +50,7 @@ def _loaded(model: Matrices) -> Highs:
 
 def solve(model: Matrices, deadline: float, node_limit: int | None) -> Answer:
     highs = _loaded(model)
-    highs.setOptionValue("time_limit", max(deadline - time.perf_counter(), 0.0))
+    highs.setOptionValue("time_limit", max(deadline - clock.now(), 0.0))
     highs.setOptionValue("mip_rel_gap", GAP)
     highs.setOptionValue("mip_abs_gap", 1e-9)
     if node_limit is not None:

@@ -2,12 +2,12 @@
 
 import dataclasses
 import math
-import time
 
 import numpy as np
 import pyscipopt
 from pyscipopt.scip import Expr, ExprCons, Term
 
+from lotlab import clock
 from lotlab.milp.matrices import GAP, Answer, Matrices
 
 
@@ -25,7 +25,7 @@ def solve(model: Matrices, deadline: float, node_limit: int | None) -> Answer:
     )
     constraints = []
     for row, right in enumerate(np.minimum(model.right, 1e20).tolist()):
-        if time.perf_counter() > deadline:
+        if clock.now() > deadline:
             return Answer(-math.inf)
         body = Expr({terms[columns[k]]: entries[k] for k in range(starts[row], starts[row + 1])})
         constraints.append(scip.addCons(ExprCons(body, right if row < model.equations else None, right)))
@@ -34,7 +34,7 @@ def solve(model: Matrices, deadline: float, node_limit: int | None) -> Answer:
         scip.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
         scip.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
         scip.disablePropagation()
-    scip.setParam("limits/time", min(max(deadline - time.perf_counter(), 0), 1e20))
+    scip.setParam("limits/time", min(max(deadline - clock.now(), 0), 1e20))
     scip.setParam("limits/totalnodes", -1 if node_limit is None else node_limit)
     scip.setParam("limits/gap", GAP)
     try:
@@ -45,7 +45,7 @@ def solve(model: Matrices, deadline: float, node_limit: int | None) -> Answer:
         return Answer(-math.inf)  # numerical trouble: nothing that it found can be trusted
     status = scip.getStatus()
     if status == "userinterrupt":  # SCIP swallows Ctrl-C
-        raise KeyboardInterrupt
+        clock.interrupt()
     if status == "inforunbd":  # with no objective, it can only be infeasible
         answer = solve(dataclasses.replace(model, cost=0 * model.cost), deadline, node_limit)
         if answer.values is None:

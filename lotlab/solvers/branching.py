@@ -1,7 +1,6 @@
 """Branch and cut in SCIP, for a model whose connectivity constraints are too many to write down."""
 
 import math
-import time
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
 
@@ -9,6 +8,8 @@ import numpy as np
 import pyscipopt
 from pyscipopt import SCIP_HEURTIMING, SCIP_RESULT
 from pyscipopt.scip import Expr, ExprCons, Term
+
+from lotlab import clock
 
 
 class Row(NamedTuple):
@@ -55,7 +56,7 @@ def branch_and_cut(
         scip.chgVarBranchPriority(variable, column.priority)
     terms = list(map(Term, variables))
     for columns, coefficients, lower, upper in model.rows:
-        if time.perf_counter() > deadline:
+        if clock.now() > deadline:
             return None, -math.inf
         body = Expr({terms[column]: value for column, value in zip(columns, coefficients, strict=True)})
         scip.addCons(ExprCons(body, max(lower, -1e20), min(upper, 1e20)))
@@ -67,7 +68,7 @@ def branch_and_cut(
     timing = SCIP_HEURTIMING.BEFORENODE | SCIP_HEURTIMING.DURINGLPLOOP | SCIP_HEURTIMING.AFTERLPNODE
     scip.includeHeur(repair, "mend", "", "R", timingmask=timing)
     scip.setParams({**_SOUND, **settings})
-    scip.setParam("limits/time", min(max(deadline - time.perf_counter(), 0), 1e20))
+    scip.setParam("limits/time", min(max(deadline - clock.now(), 0), 1e20))
     try:
         scip.optimize()
     except Exception as error:  # pyscipopt has no error type of its own
@@ -75,7 +76,7 @@ def branch_and_cut(
             raise
         return None, -math.inf  # numerical trouble: the caller keeps what it had
     if scip.getStatus() == "userinterrupt":  # SCIP swallows Ctrl-C
-        raise KeyboardInterrupt
+        clock.interrupt()
     bound = scip.getDualbound()
     best = _values(scip, variables, scip.getBestSol()) if scip.getNSols() else None
     return best, math.copysign(math.inf, bound) if scip.isInfinity(abs(bound)) else bound

@@ -8,7 +8,10 @@ from typing import Any, TypeVar
 
 import numba
 
+from lotlab import clock
 from lotlab.paths import CACHE
+
+clock.watch_numba()
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

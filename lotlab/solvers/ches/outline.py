@@ -1,12 +1,12 @@
 """A small linear programme without sequences. It gives first plans, and a first bound."""
 
 import math
-import time
 from collections import defaultdict
 
 import highspy
 import numpy as np
 
+from lotlab import clock
 from lotlab.milp.highs import Highs
 from lotlab.solvers.ches.model import Model
 
@@ -66,7 +66,7 @@ class Outline:
             self.highs.changeColBounds(column, 0, each * most)
         for column, low, high in self.sold:
             self.highs.changeColBounds(column, low, high if beyond else low)
-        left = max(deadline - time.perf_counter(), 0.5)  # so that even a limit of 0 gets a small plant a plan
+        left = max(deadline - clock.now(), 0.5)  # so that even a limit of 0 gets a small plant a plan
         self.highs.setOptionValue("time_limit", self.highs.getRunTime() + left)
         self.highs.run()
         return self.highs.getModelStatus() == highspy.HighsModelStatus.kOptimal

@@ -1,12 +1,12 @@
 """The model as branch and cut sees it: with its cuts, and a way from any relaxed solution to a plan."""
 
-import time
 from collections import Counter
 from itertools import pairwise
 
 import highspy
 import numpy as np
 
+from lotlab import clock
 from lotlab.ches.instance import Instance
 from lotlab.ches.plan import Runs, tabulate
 from lotlab.milp.highs import Highs
@@ -38,7 +38,7 @@ class Search(Model):
             lots = outline.lots(trial, deadline)
             if lots is not None and (values := self.repaired(lots)) is not None:
                 found.append(values)
-            if found and time.perf_counter() > deadline:
+            if found and clock.now() > deadline:
                 break
         return self.cheapest(*found), bound
 

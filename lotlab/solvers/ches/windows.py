@@ -1,12 +1,12 @@
 """Fix and optimise: on a large plant, sequence a few machines in one period anew, and keep all other runs."""
 
 import random
-import time
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
+from lotlab import clock
 from lotlab.solvers.branching import Row, branch_and_cut
 from lotlab.solvers.ches import cuts
 from lotlab.solvers.ches.model import Block
@@ -25,7 +25,7 @@ def improve(search: Search, values: np.ndarray, deadline: float, settings: Mappi
     while (cost := search.cost @ values) < before - 1e-4 * abs(cost):
         before, windows = cost, list(_windows(search, rng))
         for done, blocks in enumerate(windows):
-            if (now := time.perf_counter()) > deadline:
+            if (now := clock.now()) > deadline:
                 return values
             until = min(deadline, now + max(1, (deadline - now) / (len(windows) - done)))
             found = branch_and_cut(_Window(search, values, blocks), values, until, {**settings, **SETTINGS})[

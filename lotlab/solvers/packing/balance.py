@@ -1,13 +1,13 @@
 """Pack to a given staircase by local search: swap orders between lots until none is overloaded."""
 
 import math
-import time
 from bisect import bisect_left
 from collections import Counter
 from itertools import islice, pairwise
 
 import numpy as np
 
+from lotlab import clock
 from lotlab.solvers.compiled import jit
 from lotlab.solvers.packing.lots import Floats, Ints, Lots, lots_by_count
 
@@ -35,7 +35,7 @@ def balance(
     excess = np.add.reduceat(units[rank_at], first[:-1]) - steps
     weight, random = np.ones(len(lots)), np.array([patience], dtype=np.int64)
     least, best, waited = excess.clip(min=0).sum(), rank_at.copy(), 0
-    while least and waited < patience and time.perf_counter() < deadline:
+    while least and waited < patience and clock.now() < deadline:
         _swap(units, first, rank_at, slot_of, lot_of, excess, weight, random)
         weight = np.maximum(weight / max(1.0, weight.max() / 1e9), 1.0)
         waited += MOVES

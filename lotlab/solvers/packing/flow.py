@@ -1,6 +1,5 @@
 """Decide whether the orders can be packed to a given staircase, with an arc flow over (count, load)."""
 
-import time
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
@@ -8,6 +7,7 @@ from typing import Literal, NamedTuple
 import highspy
 import numpy as np
 
+from lotlab import clock
 from lotlab.milp.highs import Highs
 from lotlab.solvers.packing.lots import Ints, Lots, lots_by_count
 
@@ -43,7 +43,7 @@ def pack_exactly(
         {size: size for size in demand}, [capacity] * len(stairs), int(stairs[0]) * capacity - sum(sizes)
     )
     for budget in (*budgets, waste):
-        if time.perf_counter() > deadline:
+        if clock.now() > deadline:
             return "undecided"
         arcs = _affordable(arcs, wanted, budget)
     if len(arcs) > MAX_ARCS:
@@ -85,7 +85,7 @@ def _arcs(demand: Counter[int], capacity: int, highest: int, deadline: float) ->
         tails = set(nodes)
         for _ in range(demand[size]):
             steps += len(tails)
-            if steps > MAX_STEPS or time.perf_counter() > deadline:
+            if steps > MAX_STEPS or clock.now() > deadline:
                 return None
             fresh = [(tail, size) for tail in tails if tail[0] < highest and tail[1] + size <= capacity]
             arcs.update(fresh)
@@ -113,7 +113,7 @@ def _solve(
         entries.pop((0, 0), None)
         highs.addCol(0, 0, upper, len(entries), [row[name] for name in entries], list(entries.values()))
     highs.changeColsIntegrality(len(columns), np.arange(len(columns)), np.ones(len(columns), np.uint8))
-    highs.setOptionValue("time_limit", max(deadline - time.perf_counter(), 0.0))
+    highs.setOptionValue("time_limit", max(deadline - clock.now(), 0.0))
     highs.cbMipInterrupt.subscribe(lambda event: None)  # Returning to Python lets Ctrl-C through.
     highs.run()
     if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:

@@ -1,9 +1,9 @@
 """Plans built one lot at a time, from ascending sizes."""
 
-import time
 from bisect import bisect_right
 from collections.abc import Sequence
 
+from lotlab import clock
 from lotlab.solvers.packing.lots import Lots
 
 
@@ -27,7 +27,7 @@ def count_then_fill(sizes: Sequence[int], capacity: int, deadline: float, slide:
     """
     waiting = [-size for size in reversed(sizes)]  # Negated: bisect works, and the smallest leave cheaply.
     lots: Lots = []
-    while waiting and time.perf_counter() < deadline:
+    while waiting and clock.now() < deadline:
         lots.append(_take_lot(waiting, capacity, slide))
     return lots + in_sequence([-size for size in reversed(waiting)], capacity)
 

@@ -6,13 +6,13 @@ steadies the duals, and dear artificial columns keep the LP feasible. No bound i
 proposes prices, and `Prices.bound` is valid for any prices.
 """
 
-import time
 from collections import Counter
 from typing import NamedTuple
 
 import highspy
 import numpy as np
 
+from lotlab import clock
 from lotlab.milp.highs import Highs
 from lotlab.solvers.packing.grid import Grid
 from lotlab.solvers.packing.lots import Box, Floats, Ints, Lots
@@ -154,7 +154,7 @@ class PatternLP:
     def _solve(self, deadline: float) -> Floats | None:
         """The row duals, or None if time ran out or the simplex method failed, also from scratch."""
         for _ in range(2):
-            if (seconds := deadline - time.perf_counter()) <= 0:
+            if (seconds := deadline - clock.now()) <= 0:
                 return None
             self.highs.setOptionValue("time_limit", self.highs.getRunTime() + seconds)
             self.highs.run()

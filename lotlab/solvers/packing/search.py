@@ -3,11 +3,11 @@
 import heapq
 import itertools
 import math
-import time
 from functools import cached_property
 
 import numpy as np
 
+from lotlab import clock
 from lotlab.solvers.packing.balance import balance
 from lotlab.solvers.packing.flow import Budget, pack_exactly
 from lotlab.solvers.packing.greedy import count_then_fill
@@ -148,7 +148,7 @@ class Search:
             patience, seconds = 2 * patience, 2 * seconds
             for stairs, prices in waiting:
                 if not self._balance(stairs, [], 8 * patience):
-                    self._decide(stairs, prices, min(self.deadline, time.perf_counter() + seconds))
+                    self._decide(stairs, prices, min(self.deadline, clock.now() + seconds))
 
     def _decide(self, stairs: Ints, prices: Prices | None, deadline: float) -> None:
         budgets = []
@@ -181,10 +181,10 @@ class Search:
 
     def _after(self, share: float) -> float:
         """The time at which this share of the remaining time will have passed."""
-        return time.perf_counter() + share * self._left()
+        return clock.now() + share * self._left()
 
     def _left(self) -> float:
-        return self.deadline - time.perf_counter()
+        return self.deadline - clock.now()
 
 
 def _all_stairs(most: Ints) -> Box:

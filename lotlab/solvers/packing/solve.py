@@ -1,8 +1,8 @@
 """The reference solver: greedy plans and a simple bound first, then an exact search if they differ."""
 
-import time
 from collections import defaultdict
 
+from lotlab import clock
 from lotlab.packing.check import check
 from lotlab.packing.instance import Instance
 from lotlab.packing.plan import tabulate
@@ -11,7 +11,7 @@ from lotlab.result import Result, conclude
 
 def solve(instance: Instance, time_limit: float = 60.0) -> Result:
     """The least total completion time or, at the time limit, the best plan found and a lower bound."""
-    started = time.perf_counter()
+    started = clock.now()
     sizes, capacity = instance.whole_sizes()
     reserve = min(0.02 * time_limit, 0.5) + 1.5e-5 * len(sizes)  # For building and checking the plan.
     lots, bound = _pack(sorted(sizes), capacity, started + time_limit - reserve) if sizes else ([], 0)
@@ -31,7 +31,7 @@ def _pack(sizes: list[int], capacity: int, deadline: float) -> tuple[list[list[i
     most = most_orders(sizes, capacity)
     bound = waiting_bound(most)
     lots = min((count_then_fill(sizes, capacity, deadline, slide) for slide in (True, False)), key=cost)
-    if cost(lots) == bound or time.perf_counter() >= deadline:
+    if cost(lots) == bound or clock.now() >= deadline:
         return lots, bound
 
     from lotlab.solvers.packing.search import Search  # Loads numba and HiGHS.

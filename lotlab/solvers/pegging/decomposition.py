@@ -6,11 +6,11 @@ it in two. The slice always holds the smallest orders between its first and its 
 length and `start` identify it.
 """
 
-import time
 from typing import NamedTuple
 
 import numpy as np
 
+from lotlab import clock
 from lotlab.solvers.compiled import jit
 
 MAX_ORDERS = 10_000
@@ -59,7 +59,7 @@ def optimise(orders: Orders, supply: Supply, start: int, deadline: float) -> np.
     """
     memo, stored, line = np.zeros(2**10, ENTRY), 0, np.empty(len(orders.due), np.int64)
     steps = STEPS + len(line) ** 2  # enough to get back down to where the last call stopped
-    while time.perf_counter() < deadline:
+    while clock.now() < deadline:
         room = len(memo) // 2 - stored if len(memo) < MAX_SLOTS else steps
         budget = np.array([steps, room])
         if _sequence(line, start, orders, supply, memo, budget):

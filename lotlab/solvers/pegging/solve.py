@@ -2,11 +2,11 @@
 
 import functools
 import math
-import time
 from collections.abc import Iterator
 
 import numpy as np
 
+from lotlab import clock
 from lotlab.pegging.check import check
 from lotlab.pegging.instance import Instance, Lot, Order, Release
 from lotlab.pegging.plan import tabulate
@@ -21,10 +21,10 @@ FIRST_WINDOW = 32
 def solve(instance: Instance, time_limit: float = 60.0) -> Result:
     """A plan of least total tardiness or, at the time limit, the best one found with a lower bound.
 
-    The clock starts once the kernels are compiled, which takes a few seconds on a machine's first call.
+    The clock starts once the compiled code is loaded.
     """
     _compile()
-    started = time.perf_counter()
+    started = clock.now()
     if shortage := instance.shortage():
         return no_plan("infeasible", started, shortage)
     products = [
@@ -36,11 +36,9 @@ def solve(instance: Instance, time_limit: float = 60.0) -> Result:
     unproved, width = sorted(products, key=lambda product: len(product.line)), FIRST_WINDOW
     while unproved and width <= decomposition.MAX_ORDERS:
         for place, product in enumerate(unproved):  # no product may take more than its share of the time left
-            now = time.perf_counter()
+            now = clock.now()
             product.improve(width, now + (deadline - now) / (len(unproved) - place))
-        unproved = [
-            product for product in unproved if not product.proved() and time.perf_counter() < deadline
-        ]
+        unproved = [product for product in unproved if not product.proved() and clock.now() < deadline]
         width *= 2
     plan = tabulate(instance, (peg for product in products for peg in product.pegs()))
     return conclude(check, instance, plan, started, math.fsum(product.bound for product in products))

@@ -1,10 +1,10 @@
 """Simulated annealing by ruin and repair. Every plan that it visits is feasible."""
 
 import math
-import time
 
 import numpy as np
 
+from lotlab import clock
 from lotlab.solvers.compiled import jit
 from lotlab.solvers.pharma.disturb import disturb
 from lotlab.solvers.pharma.draft import Draft, apply, bay_cost, below, blank, roll_back, tree_cost, uniform
@@ -27,8 +27,8 @@ class Annealer:
         best = self.record["best"][0, : self.shape[0], : self.shape[1]]
         best[:] = batches
         _restart(self.record)
-        started, typical = time.perf_counter(), 0.0
-        while (now := time.perf_counter()) < deadline:
+        started, typical = clock.now(), 0.0
+        while (now := clock.now()) < deadline:
             progress = (now - started) / (deadline - started)
             _walk(self.record, typical * heat * (COLD / heat) ** progress, self.worsenings)
             if len(seen := self.worsenings[self.worsenings > 0]):

@@ -10,13 +10,13 @@ the campaigns that touch the run, since no campaign means no batch. The cheapest
 """
 
 import math
-import time
 from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
 from scipy import sparse
 
+from lotlab import clock
 from lotlab.solvers.pharma.model import Model
 from lotlab.solvers.pharma.program import Rows
 
@@ -73,7 +73,7 @@ class _Separator:
         point = values.tolist()
         for i in np.unique(model.net.product).tolist():
             for t in range(model.net.periods):
-                if time.perf_counter() > deadline:
+                if clock.now() > deadline:
                     break
                 found = self._candidates(point, i, t, [0.0, *excess[i]] + waiting[i, t])
                 if best := max(found, key=lambda cut: cut[0], default=None):

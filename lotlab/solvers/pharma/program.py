@@ -1,7 +1,6 @@
 """A mixed-integer program that is built in blocks, and solved by HiGHS from a known solution."""
 
 import math
-import time
 from typing import Any, NamedTuple
 
 import highspy
@@ -9,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from lotlab import clock
 from lotlab.milp.highs import Highs
 from lotlab.result import TOLERANCE
 
@@ -109,7 +109,7 @@ class Solver:
         self.highs.setSolution(len(columns), columns.astype(np.int32), values)
 
     def run(self, deadline: float) -> Answer:
-        seconds = deadline - time.perf_counter()
+        seconds = deadline - clock.now()
         if seconds <= 0 or not self.sound:
             return Answer(None, 0.0, False)
         self.set(time_limit=self.highs.getRunTime() + seconds)

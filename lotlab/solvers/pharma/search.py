@@ -3,11 +3,11 @@
 import contextlib
 import itertools
 import math
-import time
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from lotlab import clock
 from lotlab.pharma.check import check
 from lotlab.pharma.plan import tabulate
 from lotlab.result import Plan, PlanError, proved
@@ -53,40 +53,40 @@ class Search:
 
     def relax(self, seconds: float) -> bool:
         """Bound the cost by the linear relaxation with cuts. False if the time did not suffice for it."""
-        bound = tighten(self.model, time.perf_counter() + seconds)
+        bound = tighten(self.model, clock.now() + seconds)
         self.bounds.append(bound or 0.0)
         return bound is not None
 
     def branch(self, seconds: float) -> None:
         """Branch and bound on the whole model."""
         if not self.done and seconds > 0:
-            self._solve(np.ones(self.model.running.shape, bool), time.perf_counter() + seconds)
+            self._solve(np.ones(self.model.running.shape, bool), clock.now() + seconds)
 
     def anneal(self, seconds: float, warm: bool = False) -> None:
         """Anneal from the best plan: in several runs if there is time, and `warm` to stay near that plan."""
         if self.done or seconds <= 0:
             return
-        deadline = time.perf_counter() + seconds
+        deadline = clock.now() + seconds
         from lotlab.solvers.pharma.anneal import HOT, WARM, Annealer
 
         self.annealer = self.annealer or Annealer(self.net)
-        deadline = max(deadline, time.perf_counter() + min(seconds, 0.1))  # compiling may have taken it all
+        deadline = max(deadline, clock.now() + min(seconds, 0.1))  # loading it may have taken it all
         runs = int(np.clip(seconds / (RUN * self.model.running.size), 1, 4))
         for remaining in range(runs, 0, -1):
-            now = time.perf_counter()
+            now = clock.now()
             end = now + (deadline - now) / remaining
             self._offer(self.annealer.run(self.batches, end, WARM if warm else HOT))
 
     def improve(self, seconds: float, step: float) -> None:
         """Fix-and-optimise, in steps of at most `step` seconds."""
-        deadline, failures = time.perf_counter() + seconds, 0
+        deadline, failures = clock.now() + seconds, 0
         for kind in itertools.cycle(KINDS):
-            started, before = time.perf_counter(), self.cost
+            started, before = clock.now(), self.cost
             if self.done or started >= deadline or failures >= PATIENCE:
                 return
             free = self._part(kind)
             answer = self._solve(free, min(deadline, started + step))
-            easy = time.perf_counter() - started < step / 2
+            easy = clock.now() - started < step / 2
             factor = 1.25 if easy else 1.0 if answer.finished else 0.7
             self.sizes[kind] = float(np.clip(self.sizes[kind] * factor, 4, free.size))
             failures = failures + 1 if proved(self.cost, before) else 0

@@ -1,11 +1,13 @@
 """The reference solver: annealing and fix-and-optimise for the plan, cuts and branching for the bound."""
 
-import time
+import dataclasses
 from typing import TYPE_CHECKING
 
+from lotlab import clock
 from lotlab.pharma.check import check
 from lotlab.pharma.instance import Instance
 from lotlab.pharma.plan import tabulate
+from lotlab.pharma.waiting import why_demand_waits
 from lotlab.result import Result, conclude
 
 if TYPE_CHECKING:
@@ -16,13 +18,15 @@ SMALL, MEDIUM = 100, 400
 
 
 def solve(instance: Instance, time_limit: float = 60.0) -> Result:
-    """The best plan found in the time, and a lower bound on the cost. Stops at a proof of optimality.
+    """The best plan found in the time, and a lower bound on the cost. Stops at a proof of optimality."""
+    result = _solve(instance, time_limit)
+    return dataclasses.replace(result, message=why_demand_waits(instance, result.plan))
 
-    A machine's first use of the annealer compiles it, which can outlast a short limit.
-    """
-    started = time.perf_counter()
+
+def _solve(instance: Instance, time_limit: float) -> Result:
+    started = clock.now()
     idle = tabulate(instance, {})
-    tabulating = time.perf_counter() - started
+    tabulating = clock.now() - started
     if not instance.recipes or time_limit <= 0:
         return conclude(check, instance, idle, started, 0.0 if instance.recipes else check(instance, idle))
 
@@ -38,7 +42,7 @@ def solve(instance: Instance, time_limit: float = 60.0) -> Result:
 
 def _work(search: "Search", deadline: float) -> None:
     def left(share: float) -> float:
-        return share * (deadline - time.perf_counter())
+        return share * (deadline - clock.now())
 
     size = search.model.running.size
     step = min(max(left(1 / 60), 0.5), 3.0)

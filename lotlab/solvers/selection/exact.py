@@ -6,13 +6,13 @@ plan (durations and costs down, profits up), which keeps the bound valid for any
 """
 
 import math
-import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, NamedTuple
 
 import numpy as np
 from ortools.sat.python import cp_model
 
+from lotlab import clock
 from lotlab.solvers.selection.prices import machine_time, smallest_lots
 from lotlab.solvers.selection.shop import BOUND_SLACK, Array, Shop, Solution
 
@@ -34,7 +34,7 @@ def solve_relaxed(shop: Shop, alone: Array, sequenced: int, known: float, deadli
     """Look for more profit than `known`, that of a plan in hand (or minus infinity), and bound it."""
     model = _Model(shop, sequenced)
     for i in range(len(shop.order)):
-        if time.perf_counter() > deadline:
+        if clock.now() > deadline:
             return Relaxed(math.inf, None, False)
         model.add_order(i, alone[i])
     model.add_machines()
@@ -52,11 +52,15 @@ def solve_relaxed(shop: Shop, alone: Array, sequenced: int, known: float, deadli
     # optima: https://github.com/google/or-tools/issues/5293
     solver.parameters.presolve_inclusion_work_limit = 0
     solver.parameters.catch_sigint_signal = False
-    solver.parameters.max_time_in_seconds = max(deadline - time.perf_counter(), 0)
+    solver.parameters.max_time_in_seconds = max(deadline - clock.now(), 0)
     solver.best_bound_callback = bounds.append  # the response's own bound is 0 if the solve ends very early
     with ThreadPoolExecutor(1) as pool:  # this thread only waits, so that Ctrl-C reaches it
         try:
-            status = pool.submit(solver.solve, model.cp).result()
+            running = pool.submit(solver.solve, model.cp)
+            while not wait([running], timeout=0.1).done:
+                if clock.stopped():
+                    solver.stop_search()
+            status = running.result()
         finally:
             solver.stop_search()
     if status == cp_model.INFEASIBLE:

@@ -1,9 +1,8 @@
 """Orders that share no machine with any others are solved apart, by the search and CP-SAT in turns."""
 
-import time
-
 import numpy as np
 
+from lotlab import clock
 from lotlab.result import TOLERANCE
 from lotlab.solvers.selection.prices import find_prices
 from lotlab.solvers.selection.search import Search
@@ -15,7 +14,7 @@ EASY_ORDERS = 40  # with more, a proof is unlikely, and CP-SAT leaves a part of 
 
 def time_share(deadline: float, share: float) -> float:
     """The moment when this share of the time until `deadline` has passed."""
-    now = time.perf_counter()
+    now = clock.now()
     return now + share * (min(deadline, now + 1e9) - now)
 
 
@@ -64,16 +63,16 @@ class Part:
         periods = self.shop.periods
         share = min(1, EASY_ORDERS / len(self.orders)) if self.search.profit > -np.inf else 1
         end = time_share(deadline, share)
-        affordable = self.shop.suits_cp_sat(end - time.perf_counter())
+        affordable = self.shop.suits_cp_sat(end - clock.now())
         while affordable and self._sequenced <= periods and not self.settled:
             from lotlab.solvers.selection.exact import solve_relaxed
 
-            started = time.perf_counter()
+            started = clock.now()
             relaxed = solve_relaxed(self.shop, self._alone, self._sequenced, self.search.profit, end)
             self.bound = min(self.bound, relaxed.bound)
             if relaxed.solution is not None:
                 self.search.complete(relaxed.solution, self._sequenced)
-                now = time.perf_counter()
+                now = clock.now()
                 self.search.polish(min(deadline, now + (now - started) / 4), self.target)
             if not relaxed.finished:
                 break

@@ -2,11 +2,11 @@
 
 import functools
 import math
-import time
 from collections.abc import Iterator
 
 import numpy as np
 
+from lotlab import clock
 from lotlab.result import Result, conclude, no_plan
 from lotlab.selection.check import check
 from lotlab.selection.instance import Instance, Order, Step
@@ -75,7 +75,7 @@ def _turns() -> Iterator[tuple[bool, float]]:
 def _improve(parts: list[Part], deadline: float) -> None:
     for searching, seconds in _turns():
         unsettled = [part for part in parts if not part.settled]
-        now, end = time.perf_counter(), deadline - _time_to_finish(parts)
+        now, end = clock.now(), deadline - _time_to_finish(parts)
         if not unsettled or now >= end or any(part.bound == -math.inf for part in parts):
             return
         if now + 1.5 * seconds < end:

@@ -5,11 +5,11 @@ that machine and before the shortest possible way on from it. Pricing these limi
 leaves one lot sizing problem per order.
 """
 
-import time
 from typing import NamedTuple
 
 import numpy as np
 
+from lotlab import clock
 from lotlab.solvers.compiled import jit
 from lotlab.solvers.selection.shop import BOUND_SLACK, Array, Shop
 from lotlab.solvers.selection.sizing import cheapest_lots, new_labels
@@ -71,7 +71,7 @@ def find_prices(shop: Shop, alone: Array, deadline: float) -> Prices:
         norm = (direction**2).sum()
         if bound < -2 * turnover:  # no plan loses that much, so there is none
             return best._replace(bound=-np.inf)
-        if norm < 1e-18 or share < 2e-5 or time.perf_counter() > deadline:
+        if norm < 1e-18 or share < 2e-5 or clock.now() > deadline:
             break
         step = share * max(abs(best.bound), np.abs(alone).max()) / max(norm, 0.01)
         price = np.maximum(price + step * direction * scale, 0)

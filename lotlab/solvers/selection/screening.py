@@ -1,10 +1,10 @@
 """What each order could do with the shop to itself: the reasons for rejection, and plain infeasibility."""
 
-import time
 from typing import NamedTuple
 
 import numpy as np
 
+from lotlab import clock
 from lotlab.selection.instance import Instance
 from lotlab.solvers.selection.placing import new_draft, place
 from lotlab.solvers.selection.prices import best_alone, machine_time
@@ -39,17 +39,17 @@ def screen(shop: Shop, deadline: float) -> Screen:
     committed = shop.order["committed"] > 0
     hopeful = (alone > 0) | (committed & (alone > -np.inf))
     for i in np.flatnonzero(hopeful).tolist():
-        if time.perf_counter() > deadline:
+        if clock.now() > deadline:
             break
         draft.setup[:], draft.holding[:] = shop.order["setup_cost"][i], shop.order["holding_cost"][i]
         reached[i] = place(shop, schedule, draft, lots, i, -np.inf)
         lots[i] = 0
         retime(schedule, lots)
     for i in np.flatnonzero(hopeful & (reached <= np.where(committed, -np.inf, 0))).tolist():
-        if time.perf_counter() > deadline:
+        if clock.now() > deadline:
             break
-        single, limit = shop.subset(np.array([i])), min(deadline, time.perf_counter() + MAX_SECONDS_PER_ORDER)
-        if single.suits_cp_sat(deadline - time.perf_counter()):
+        single, limit = shop.subset(np.array([i])), min(deadline, clock.now() + MAX_SECONDS_PER_ORDER)
+        if single.suits_cp_sat(deadline - clock.now()):
             alone[i], reached[i] = _solve_alone(single, alone[i], reached[i], limit)
     return Screen(alone, reached)
 

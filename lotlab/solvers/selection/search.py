@@ -1,9 +1,8 @@
 """Simulated annealing, run in short slices so that the clock and Ctrl-C are seen."""
 
-import time
-
 import numpy as np
 
+from lotlab import clock
 from lotlab.solvers.selection.moves import Guide, State, make_moves, record, reseed
 from lotlab.solvers.selection.placing import new_draft, place
 from lotlab.solvers.selection.prices import Prices
@@ -59,7 +58,7 @@ class Search:
     def construct(self, deadline: float, seconds_per_operation: float) -> list[int]:
         """Add the orders one by one, leaving some time for each operation. Returns those it never tried."""
         waiting = self._by_priority()[::-1]
-        while waiting and time.perf_counter() + seconds_per_operation * self.operations <= deadline:
+        while waiting and clock.now() + seconds_per_operation * self.operations <= deadline:
             self._place(waiting.pop())
         self._adopt()
         return waiting
@@ -81,10 +80,10 @@ class Search:
         One cooling seldom changes the choice of orders much. So, where there is time for several, every other
         one starts from an empty shop.
         """
-        seconds = max(deadline - time.perf_counter(), 0)
+        seconds = max(deadline - clock.now(), 0)
         cycles = max(1, int(seconds / max(CYCLE * len(self.shop.order) ** 2, SLICE)))
         for left in range(cycles, 0, -1):
-            now = time.perf_counter()
+            now = clock.now()
             if now >= deadline or self.profit >= target:
                 return
             self._load(self.best if left % 2 else Solution.empty(self.shop))
@@ -96,10 +95,10 @@ class Search:
         self._cool(LUKEWARM, deadline, target)
 
     def _cool(self, hot: float, deadline: float, target: float) -> None:
-        started = now = time.perf_counter()
+        started = now = clock.now()
         while now < deadline and self.profit < target:
             self._move(self._typical * hot * (COLD / hot) ** ((now - started) / (deadline - started)))
-            before, now = now, time.perf_counter()
+            before, now = now, clock.now()
             wanted = min(SLICE, (deadline - started) / 20) / max(now - before, 1e-9)
             self._moves = max(1, int(self._moves * min(wanted, 2)))
 

@@ -1,7 +1,6 @@
 """The reference solver: a compiled search for plans, and Lagrangian and CP-SAT relaxations for bounds."""
 
-import time
-
+from lotlab import clock
 from lotlab.result import Result
 from lotlab.selection.instance import Instance
 
@@ -10,11 +9,11 @@ MARGIN = 0.015  # share of the time limit kept for the last steps of CP-SAT and 
 
 def solve(instance: Instance, time_limit: float = 60.0) -> Result:
     """Select, size and schedule for the most profit, on one thread. Stops as soon as it has a proof."""
-    started = time.perf_counter()
+    started = clock.now()
     from lotlab.solvers.selection import portfolio
 
     portfolio.load_compiled_code()
-    now = time.perf_counter()
-    # Compiling, once after installation, can outlast a short limit: leave a moment to find a plan even then.
+    now = clock.now()
+    # Loading the compiled code can outlast a short limit: leave a moment to find a plan even then.
     deadline = max(started + (1 - MARGIN) * time_limit, now + min(time_limit, (now - started) / 10))
     return portfolio.run(instance, started, deadline)

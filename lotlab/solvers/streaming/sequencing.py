@@ -1,9 +1,8 @@
 """Minimise the assembly machine's idle time by asking the search for one target after another."""
 
-import time
-
 import numpy as np
 
+from lotlab import clock
 from lotlab.solvers.streaming.bottleneck import best_split
 from lotlab.solvers.streaming.search import (
     BACK,
@@ -56,7 +55,7 @@ class Sequencer:
         return self.high - self.low <= gap * (self.assembly_work + self.high)
 
     def late(self) -> bool:
-        return time.perf_counter() >= self.deadline
+        return clock.now() >= self.deadline
 
     def run(self) -> None:
         """Search in rounds of growing length until the gap is closed or the time is up."""
@@ -78,7 +77,7 @@ class Sequencer:
         by_weight = np.argsort(-np.abs(self.shop.drain).sum(axis=1), kind="stable")
         others, before = by_weight[by_weight != pivot], np.zeros(count, np.bool_)
         # This search cannot pause, so it gets about 0.2 s at most, and a tenth of the time that is left.
-        work = 50 * WORK_PER_CALL * min(2.0, max(0.0, self.deadline - time.perf_counter()))
+        work = 50 * WORK_PER_CALL * min(2.0, max(0.0, self.deadline - clock.now()))
         steps = min(steps, int(work / (self.shop.sublots[pivot] * machines + 50)))
         idle, proved = best_split(self.shop, pivot, others, self.low, self.high, steps, before)
         if proved:

@@ -1,10 +1,10 @@
 """The exact reference solver for lot streaming."""
 
-import time
 from itertools import pairwise
 
 import numpy as np
 
+from lotlab import clock
 from lotlab.result import Result, conclude
 from lotlab.streaming.check import check
 from lotlab.streaming.instance import Instance, Lot
@@ -18,7 +18,7 @@ def solve(instance: Instance, time_limit: float = 60.0) -> Result:
 
     There is always a plan. At the time limit it is the best one found, with a proved lower bound.
     """
-    started = time.perf_counter()
+    started = clock.now()
     if not instance.lots:
         return conclude(check, instance, timetable(instance, []), started, bound=0.0)
     # Imported here, since reading, checking and plotting should not wait for numba.

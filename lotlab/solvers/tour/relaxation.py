@@ -1,12 +1,12 @@
 """The linear relaxation with all connectivity cuts, built up from the arcs and cuts that matter."""
 
 import math
-import time
 
 import highspy
 import numpy as np
 from scipy import sparse
 
+from lotlab import clock
 from lotlab.milp.highs import Highs
 from lotlab.solvers.tour.network import Core, Network
 
@@ -36,7 +36,7 @@ class Relaxation:
     def tighten(self, deadline: float) -> None:
         """Add arcs and cuts until none is missing. The network gets each bound, and each rounded tour."""
         network = self.network
-        while not network.closed() and (left := deadline - time.perf_counter()) > 0:
+        while not network.closed() and (left := deadline - clock.now()) > 0:
             self.highs.setOptionValue("time_limit", self.highs.getRunTime() + left)
             self.highs.run()
             status = self.highs.getModelStatus()

@@ -1,9 +1,8 @@
 """From an optimal transportation plan with subtours to an optimal tour."""
 
-import time
-
 import numpy as np
 
+from lotlab import clock
 from lotlab.solvers.branching import branch_and_cut
 from lotlab.solvers.tour.network import IntegerCore, Network
 from lotlab.solvers.tour.relaxation import Relaxation
@@ -16,12 +15,12 @@ SETTINGS = {"presolving/maxrestarts": 0}
 
 def close_gap(network: Network, deadline: float) -> None:
     """Solve the relaxation, then branch on ever more arcs until those left out cannot improve the tour."""
-    if network.closed() or time.perf_counter() > deadline:
+    if network.closed() or clock.now() > deadline:
         return
     relaxation = Relaxation(network)
     relaxation.tighten(deadline)
     needs, count = relaxation.needs.ravel(), FIRST_CORE * network.size
-    while not network.closed() and time.perf_counter() < deadline:
+    while not network.closed() and clock.now() < deadline:
         promising = np.flatnonzero(needs < network.value - network.unit + 1e-5)
         priced = np.isin(promising, relaxation.core.arcs)  # these win ties: they hold the relaxed optimum
         ranked = promising[np.lexsort((~priced, needs[promising].round(5)))]

@@ -1,10 +1,10 @@
 """The reference solver: a transportation problem, then only as much connectivity as its solution lacks."""
 
 import math
-import time
 
 import numpy as np
 
+from lotlab import clock
 from lotlab.result import Result, conclude, no_plan
 from lotlab.tour.check import check
 from lotlab.tour.instance import Instance
@@ -13,7 +13,7 @@ from lotlab.tour.plan import tabulate
 
 def solve(instance: Instance, time_limit: float = 60.0) -> Result:
     """A cheapest tour or, at the time limit, the best one found with a lower bound."""
-    started = time.perf_counter()
+    started = clock.now()
     from lotlab.solvers.tour import subtours, transport
     from lotlab.solvers.tour.network import Network
     from lotlab.solvers.tour.search import close_gap

@@ -49,7 +49,7 @@ def test_stock_alone_is_sold_when_there_is_no_machine():
     [
         ({"capacity": 6}, "By period 1, 'A' needs 7 units, but at most 6"),
         ({"capacity": 8}, "By period 1, the demand takes 9 of 8 time units"),
-        ({"setups": (ches.Setup("A", "B", 10),)}, "No sequence of lots"),
+        ({"setups": (ches.Setup("A", "B", 10),)}, "needs a row in setups"),
     ],
 )
 def test_infeasibility_is_explained(changes, reason):
