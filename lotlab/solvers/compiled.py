@@ -1,12 +1,16 @@
-"""Compilation of the reference solvers' hot loops."""
+"""Compilation of the reference solvers' hot loops, with a cache whose faults cost only a compilation."""
 
+import contextlib
 import functools
 import hashlib
+import pickle
+import zlib
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 import numba
+from numba.core import caching
 
 from lotlab import clock
 from lotlab.paths import CACHE
@@ -22,17 +26,52 @@ def _digest(folder: Path) -> str:
     return hashlib.sha256(b"".join(source for source in sources if b"@jit" in source)).hexdigest()[:16]
 
 
-def jit(function: Function) -> Function:
-    """`numba.njit`, cached in the user's cache folder so that nothing is written into the installation.
+class _Locator(caching.UserProvidedCacheLocator):
+    """The user's cache folder and no other. numba's next choice would be the installation.
 
     numba does not notice that a function in another file or cell has changed. So the cache is named after all
     the compiled files of the function's folder, and notebooks must not cache at all.
     """
-    chosen = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(
-        Path(chosen or CACHE / "numba") / _digest(Path(function.__code__.co_filename).parent)
-    )
-    try:
-        return numba.njit(cache=True)(function)
-    finally:
-        numba.config.CACHE_DIR = chosen
+
+    @classmethod
+    def from_function(cls, py_func: Any, py_file: str) -> "_Locator":
+        return cls(py_func, py_file)
+
+    def get_cache_path(self) -> str:
+        folder = Path(numba.config.CACHE_DIR or CACHE / "numba") / _digest(Path(self._py_file).parent)
+        return str(folder / self.get_suitable_cache_subpath(self._py_file))
+
+
+class _Storage(caching.CompileResultCacheImpl):
+    """Compressed for the sake of the checksum: damaged machine code would crash the process."""
+
+    _locator_classes: ClassVar = [_Locator]
+
+    def reduce(self, cres: Any) -> bytes:
+        return zlib.compress(caching.dumps(super().reduce(cres)), 1)
+
+    def rebuild(self, target_context: Any, payload: bytes) -> Any:
+        return super().rebuild(target_context, pickle.loads(zlib.decompress(payload)))
+
+
+class _Cache(caching.FunctionCache):
+    _impl_class = _Storage
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # a damaged pickle can raise anything
+            with contextlib.suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with contextlib.suppress(Exception):  # full, unwritable or damaged
+            super().save_overload(sig, data)
+
+
+def jit(function: Function) -> Function:
+    """`numba.njit`, cached in the user's cache folder."""
+    compiled = numba.njit(function)
+    compiled._cache = _Cache(function)
+    return compiled

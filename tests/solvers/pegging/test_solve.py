@@ -56,7 +56,7 @@ def test_a_stopped_search_is_not_called_optimal():
 
 def test_a_full_memo_and_restarts_change_nothing(monkeypatch):
     instance = congested(60, 1)
-    expected = lotlab.load("kim2020").METHODS["dp"](instance).objective
+    expected = lotlab.load("kim2020").METHODS["dp"](instance, time_limit=3600).objective
     assert lotlab.solve(instance).objective == expected
     monkeypatch.setattr(decomposition, "MAX_SLOTS", 2**10)
     monkeypatch.setattr(decomposition, "STEPS", 10**5)
