@@ -12,6 +12,7 @@ dependencies:
       - cvxpy==1.9.4
       - distributed==2026.11.0
       - editables==0.6
+      - filelock==4.6.2
       - hatchling==1.33.0
       - highspy==1.16.1
       - hypothesis==6.177.1
@@ -21,9 +22,8 @@ dependencies:
       - jupytext==1.19.8
       - loky==3.7.0
       - matplotlib==3.11.2
-      - mistune==3.4.0
       - mypy==2.5.0
-      - nbconvert==7.18.0
+      - myst-nb==1.4.0
       - nbformat==5.11.1
       - nbval==0.11.0
       - numba==0.68.1
@@ -42,6 +42,7 @@ dependencies:
       - ruff==0.17.8
       - scikit-learn==1.9.1
       - scipy==1.17.1
+      - sphinx-book-theme==1.4.0
       - tqdm==4.70.2
       - types-pyyaml==6.0.12.20261217
       - -e .

@@ -5,16 +5,18 @@ read as the type that the `parameters` cell declares, or the run stops with a me
 """
 
 import ast
+import contextlib
 import difflib
 import re
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 
 import yaml
 from IPython.core.getipython import get_ipython
 from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, ValidationError
 
-from lotlab import figures
+from lotlab import figures, notebook
 from lotlab.tables import InputError
 
 Item = TypeVar("Item")
@@ -46,6 +48,44 @@ Grid = Annotated[list[Item], Field(min_length=1), BeforeValidator(lambda value: 
 """One value or a list of distinct values, as in `Grid[Count]`."""
 Range = Annotated[list[Count], Field(min_length=2, max_length=2), AfterValidator(_ascending)]
 """The two ends of a range of whole numbers."""
+Maybe = Item | None
+"""An optional value, as in `Maybe[str]`. papermill cannot read an annotation with `|`, `=` or quotes."""
+
+
+class Loader(yaml.SafeLoader):
+    """YAML without its surprises: 010, 1:30 and 2026-01-02 stay text, and aliases cannot swell."""
+
+    MOST_VALUES = 200_000
+
+    def resolve(self, kind: Any, value: Any, implicit: Any) -> str:
+        tag = super().resolve(kind, value, implicit)
+        odd = tag.endswith((":int", ":float")) and re.match(r"[-+]?0[\d_]+$|.*:", value)
+        return "tag:yaml.org,2002:str" if odd or tag.endswith(":timestamp") else tag
+
+    def construct_document(self, node: yaml.Node) -> Any:
+        waiting, count = [node], 0
+        while waiting:
+            inner = [] if isinstance(current := waiting.pop(), yaml.ScalarNode) else current.value
+            waiting += [part for each in inner for part in (each if isinstance(each, tuple) else [each])]
+            if (count := count + len(inner)) > self.MOST_VALUES:
+                raise yaml.MarkedYAMLError(problem=f"it holds more than {self.MOST_VALUES:,} values")
+        return super().construct_document(node)
+
+    def get_single_data(self) -> Any:
+        try:
+            return super().get_single_data()
+        except (ValueError, RecursionError) as error:  # as for `!!int x`, or brackets without end
+            raise yaml.MarkedYAMLError(problem=str(error)) from None
+
+
+def of(path: Path) -> dict[str, Any]:
+    """A notebook's parameters and their types, without running it. It may name types in its definitions."""
+    scope = globals().copy()
+    for line in ast.parse(notebook.source(path, "definition")).body:
+        if isinstance(line, ast.Assign) and re.match(r"(Literal|Annotated|Grid)\[", ast.unparse(line.value)):
+            with contextlib.suppress(NameError):  # not a parameter's type
+                exec(ast.unparse(line), scope)
+    return declared(notebook.source(path, "parameters"), scope)
 
 
 def declared(cell: str, namespace: Mapping[str, Any] = {}) -> dict[str, Any]:
@@ -74,7 +114,7 @@ def _read(name: str, adapter: TypeAdapter[Any], value: Any) -> Any:
         candidates = [None, value]
     elif isinstance(value, str):
         try:
-            candidates.append(yaml.safe_load(f"[{value}]" if "," in value and "[" not in value else value))
+            candidates.append(yaml.load(f"[{value}]" if "," in value and "[" not in value else value, Loader))
         except yaml.YAMLError:
             candidates.append(value)
     elif type(value) in (int, float):

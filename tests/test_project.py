@@ -51,7 +51,7 @@ def globals_read(table):
 @each_notebook
 def test_definitions_read_no_parameter(name):
     path = notebook.find(name)
-    declared = set(parameters.declared(notebook.source(path, "parameters")))
+    declared = set(parameters.of(path))
     assert declared >= {"profile", "seed", "solver", "time_limit", "instance", "jobs"}
     assert not declared & globals_read(symtable.symtable(notebook.source(path, "definition"), name, "exec"))
 

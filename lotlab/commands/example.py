@@ -1,6 +1,8 @@
 """A filled-in instance of each problem, for people to start their own files from."""
 
+import argparse
 import csv
+import shlex
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +19,12 @@ EXAMPLES = {
     "ches": "yao2008_figure_2_2",
     "pharma": "yao2008_pharma_small",
 }
+
+
+def main(options: argparse.Namespace) -> int:
+    write(options.problem, options.path)
+    print("Solve it with:", shlex.join(["lotlab", "solve", options.problem, str(options.path)]))
+    return 0
 
 
 def write(problem: str, target: Path) -> None:

@@ -4,6 +4,8 @@ import contextlib
 import logging
 import os
 import shutil
+import sys
+import tempfile
 import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -19,12 +21,22 @@ from nbclient.exceptions import DeadKernelError
 from papermill.clientwrap import PapermillNotebookClient
 from papermill.engines import Engine, papermill_engines
 
-from lotlab import notebook, parameters, paths
+from lotlab import parameters, paths
 
 METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},
 }
+
+PERSONAL = ("PYTHONSTARTUP", "MPLBACKEND")
+"""Variables with which a user's own set-up would change what a notebook computes or shows."""
+
+KERNEL_FLAGS = [
+    "--IPKernelApp.log_level=CRITICAL",  # it logs its own shutdown as an error
+    "--IPKernelApp.ignore_cwd=True",  # the working directory comes last, so that it hides no package
+    "--IPKernelApp.exec_lines=import os, sys; sys.path.append(os.getcwd()); "
+    "os.environ['LOTLAB_HOME'] in sys.path or sys.path.insert(0, os.environ['LOTLAB_HOME']); del os, sys",
+]
 
 
 class NotebookError(RuntimeError):
@@ -46,13 +58,15 @@ class _Run:
 
 
 class _Client(PapermillNotebookClient):
-    """Passes an experiment's progress bar from the kernel to papermill's bar in the terminal."""
+    """Passes an experiment's progress bar, and warnings about a user's files, on to the terminal."""
 
     def process_message(self, msg: dict[str, Any], cell: Any, cell_index: int) -> Any:
         if msg["content"].get("metadata", {}).get("lotlab") == "progress":
             if self.nb_man.pbar:
                 self.nb_man.pbar.set_postfix_str(msg["content"]["data"]["text/plain"])
             return None
+        if msg["content"].get("metadata", {}).get("lotlab") == "warning":
+            print(f"lotlab: warning: {msg['content']['data']['text/plain']}", file=sys.stderr)
         return super().process_message(msg, cell, cell_index)
 
 
@@ -67,12 +81,15 @@ class _Engine(Engine):
             kernel_name="python3", kernel_spec_manager=KernelSpecManager(kernel_dirs=[])
         )
         client = _Client(nb_man, km=kernel, timeout=None, startup_timeout=600, record_timing=False)
-        client.extra_arguments = ["--IPKernelApp.log_level=CRITICAL"]  # it logs its own shutdown as an error
+        client.extra_arguments = KERNEL_FLAGS.copy()
         client.iopub_timeout = 600  # the default of 4 s does not survive a machine that sleeps
         client.shutdown_kernel = "immediate"  # kills its process group, and so an experiment's workers
         threading.Thread(target=_watch, args=(run, kernel), daemon=True).start()
         try:
-            return client.execute(cleanup_kc=True, env={**os.environ, **run.variables})
+            with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as profile:  # no startup files
+                variables = {name: value for name, value in os.environ.items() if name not in PERSONAL}
+                variables |= {"IPYTHONDIR": profile, "PYTHONSAFEPATH": "1", **run.variables}
+                return client.execute(cleanup_kc=True, env=variables)
         finally:
             run.over.set()
 
@@ -90,7 +107,7 @@ def _watch(run: _Run, kernel: Any) -> None:
 
 def checked(path: Path, values: Mapping[str, Any]) -> dict[str, Any]:
     """The parameters as the notebook's types, checked before a kernel starts."""
-    return parameters.validate(parameters.declared(notebook.source(path, "parameters")), values)
+    return parameters.validate(parameters.of(path), values)
 
 
 def execute(
@@ -101,11 +118,13 @@ def execute(
     scheduler: str | None = None,
     progress: bool = False,
     cancelled: Callable[[], bool] = lambda: False,
+    refresh: bool = False,
+    cores: int | None = None,
 ) -> None:
     """Run a notebook. It, its figures and its records are written under `out`, laid out as in the project.
 
     Until it has run to its end, out/checkpoints holds its experiments' progress and, after an error, the
-    notebook as far as it got.
+    notebook as far as it got. Its experiments use at most `cores`, unless its `jobs` says otherwise.
     """
     work = out / "checkpoints" / path.stem
     work.mkdir(parents=True, exist_ok=True)
@@ -114,12 +133,16 @@ def execute(
         "CHECKPOINTS": work.resolve(),
         "COMMAND": command,
         "SCHEDULER": scheduler,
+        "REFRESH": "*" if refresh else os.environ.get("LOTLAB_REFRESH"),
+        "HOME": paths.PACKAGE.parent,
     }
     run = _Run({f"LOTLAB_{name}": str(value or "") for name, value in variables.items()}, cancelled)
+    if cores:
+        run.variables["LOKY_MAX_CPU_COUNT"] = str(cores)
     logging.getLogger("papermill").setLevel(logging.ERROR)
     try:
         papermill.execute_notebook(
-            path,
+            nbformat.read(path, as_version=4),  # papermill would take braces in a path for parameters
             None,
             parameters=dict(values),
             engine_name="lotlab",
@@ -132,8 +155,8 @@ def execute(
     except DeadKernelError:
         raise NotebookError(f"{path.stem}: the kernel was killed, perhaps for lack of memory") from None
     except papermill.PapermillExecutionError as error:
-        if error.ename == "InputError":
-            raise NotebookError(error.evalue, bad_input=True) from None
+        if error.ename in ("InputError", "SchedulerLost"):
+            raise NotebookError(error.evalue, bad_input=error.ename == "InputError") from None
         _store(run.notebook, work / path.name)
         raise NotebookError(
             f"{path.stem}, cell [{error.exec_count}]: {error.ename}: {error.evalue}"

@@ -6,7 +6,7 @@ import json
 import os
 import time
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -67,30 +67,30 @@ def run(task: Task, cases: Iterable[Case], seed: int = 0, jobs: int | None = Non
     todo = {name: case for name, case in zip(keys, cases, strict=True) if name not in done}
     label = getattr(task, "__name__", "experiment")
     with (
-        checkpoint.open("a", encoding="utf-8") as log,
         progress(len(todo), label) as advance,
         closing(_results(partial(_call, task, seed), todo, jobs or workers.cores())) as results,
     ):
         for name, rows in results:
-            print(f"\n[{json.dumps(name)},{rows}]", end="", file=log, flush=True)
+            with suppress(OSError), checkpoint.open("a", encoding="utf-8") as log:  # it only saves time
+                log.write(f"\n[{json.dumps(name)},{rows}]")
             done[name] = json.loads(rows)
             advance()
     if not kept:
-        checkpoint.unlink(missing_ok=True)
+        with suppress(OSError):
+            checkpoint.unlink()
     return pd.DataFrame(
         [{**case, **row} for name, case in zip(keys, cases, strict=True) for row in done[name]]
     )
 
 
 def _restore(checkpoint: Path) -> dict[str, Rows]:
-    checkpoint.parent.mkdir(parents=True, exist_ok=True)
     done = {}
-    for line in checkpoint.read_text(encoding="utf-8").splitlines() if checkpoint.exists() else []:
-        try:
-            name, rows = json.loads(line)
-        except ValueError:  # cut short by a kill
-            continue
-        done[name] = rows
+    with suppress(OSError):
+        checkpoint.parent.mkdir(parents=True, exist_ok=True)
+        for line in checkpoint.read_bytes().splitlines():
+            with suppress(ValueError, TypeError):  # damaged, or cut short by a kill
+                name, rows = json.loads(line)
+                done[name] = [dict(row) for row in rows]
     return done
 
 

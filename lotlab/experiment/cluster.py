@@ -3,12 +3,17 @@
 import functools
 import itertools
 import pickle
+import time
 from collections.abc import Callable, Generator, Mapping
 from typing import Any
 
 from lotlab.experiment.fingerprint import installation
 from lotlab.experiment.workers import packed
 from lotlab.tables import InputError
+
+
+class SchedulerLost(ConnectionError):
+    """The connection to the scheduler broke while work was running."""
 
 
 def connect(address: str) -> Any:
@@ -52,10 +57,15 @@ def completed(
         )
         keys = dict(itertools.islice(submitted, at_once))
         running = distributed.as_completed(keys, loop=client.loop)
-        for future in running:
+        while keys:
+            while not running.has_ready():
+                _require_scheduler(client, address)
+                time.sleep(0.02)
+            future = next(running)
             try:
                 result = future.result()
             except Exception as error:
+                _require_scheduler(client, address)
                 if on_error is None:
                     raise
                 result = on_error(error)
@@ -63,6 +73,13 @@ def completed(
             for following, key in itertools.islice(submitted, 1):
                 keys[following] = key
                 running.add(following)
+
+
+def _require_scheduler(client: Any, address: str) -> None:
+    if client.status != "running":
+        raise SchedulerLost(
+            f"the scheduler at {address} is gone. What was finished is kept: run the same command to resume"
+        )
 
 
 _function = functools.lru_cache(maxsize=8)(pickle.loads)

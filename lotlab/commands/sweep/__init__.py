@@ -1,44 +1,58 @@
 """Running a notebook at every point of a parameter grid, resumably."""
 
+import argparse
 import functools
 import json
-import threading
+import sys
 from collections.abc import Generator
-from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from lotlab import paths
+from lotlab import notebook, paths
+from lotlab.commands import tasks
 from lotlab.commands.sweep import grid, point, results
 from lotlab.commands.sweep.point import Point
 from lotlab.experiment import cluster, workers
 from lotlab.experiment.progress import progress
 
 
-def run(notebook: Path, grid_file: Path, out: Path, jobs: int | None, scheduler: str | None) -> list[str]:
+def main(options: argparse.Namespace) -> int:
+    path = notebook.find(options.name)
+    out = options.out or Path("lotlab-output", "sweeps", path.stem.split("_")[0])
+    points = grid.points(path, options.grid)
+    with tasks.only_writer(out):
+        failures = _run(points, out, options.jobs, options.scheduler)
+    for failure in failures:
+        print(f"lotlab: {failure}", file=sys.stderr)
+    print(out / "results.csv", out / "results.png", sep="\n")
+    return 1 if failures else 0
+
+
+def _run(points: dict[str, Point], out: Path, jobs: int | None, scheduler: str | None) -> list[str]:
     """Run the points that `out` lacks, and write the table and plot of all. Return the failures."""
-    points = grid.points(notebook, grid_file)
     folders = {key: out / "points" / key for key in points}
     todo = {key: each for key, each in points.items() if _outcome(folders[key]).get("status") != "done"}
-    out.mkdir(parents=True, exist_ok=True)
     for leftover in out.rglob(".*.partial"):
         leftover.unlink()
     print(f"{len(points)} points, of which {len(points) - len(todo)} are already done.", flush=True)
     finished = (
         _on_cluster(todo, folders, jobs, scheduler) if scheduler and todo else _here(todo, folders, jobs)
     )
-    with progress(len(todo), "sweep") as advance, closing(finished):
-        for key, outcome in finished:  # written last, this file marks the point as finished
-            paths.write(
-                folders[key] / "point.json", json.dumps(points[key].describe(outcome), indent=2) + "\n"
-            )
-            advance()
-    outcomes = {key: _outcome(folder) for key, folder in folders.items()}
+    lost = None
+    try:
+        with progress(len(todo), "sweep") as advance, closing(finished):
+            for key, outcome in finished:  # written last, this file marks the point as finished
+                text = json.dumps(points[key].describe(outcome), indent=2)
+                paths.write(folders[key] / "point.json", text + "\n")
+                advance()
+    except cluster.SchedulerLost as error:
+        lost = error
+    missing = point.failure(lost or RuntimeError("not run"))
+    outcomes = {key: _outcome(folders[key]) or each.describe(missing) for key, each in points.items()}
     results.write(outcomes, out)
-    return [
-        f"{each['parameters']}: {each['error']}" for each in outcomes.values() if each["status"] != "done"
-    ]
+    failed = [each for each in outcomes.values() if each["status"] != "done"]
+    return [str(lost)] if lost else [f"failed at {each['parameters']}: {each['error']}" for each in failed]
 
 
 def _outcome(folder: Path) -> dict[str, Any]:
@@ -51,20 +65,11 @@ def _outcome(folder: Path) -> dict[str, Any]:
 
 
 def _here(todo: dict[str, Point], folders: dict[str, Path], jobs: int | None) -> Generator[tuple[str, dict]]:
-    """Threads suffice, since each only waits for its kernel."""
-    jobs, stop = jobs or workers.cores(), threading.Event()
+    jobs = jobs or workers.cores()
     share = max(1, jobs // max(1, len(todo)))
-    with ThreadPoolExecutor(jobs) as pool:
-        futures = {
-            pool.submit(point.run, each, folders[key], share, None, stop.is_set): key
-            for key, each in todo.items()
-        }
-        try:
-            for future in as_completed(futures):
-                yield futures[future], future.result()
-        finally:
-            stop.set()
-            pool.shutdown(cancel_futures=True)
+    return tasks.completed(
+        lambda key, stop: point.run(todo[key], folders[key], share, None, stop), todo, jobs
+    )
 
 
 def _on_cluster(

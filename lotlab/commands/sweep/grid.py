@@ -11,12 +11,16 @@ from lotlab.experiment.fingerprint import fingerprint, installation
 from lotlab.tables import InputError, files
 
 MAX_POINTS = 10_000
+MAX_BYTES = 500_000
 
 
 def _axes(path: Path) -> dict[str, list[Any]]:
     try:
-        content = path.read_bytes()
-        given, tree = yaml.safe_load(content), yaml.compose(content, yaml.SafeLoader)
+        with path.open("rb") as file:
+            content = file.read(MAX_BYTES + 1)
+        if len(content) > MAX_BYTES:
+            raise InputError(f"{path}: a grid may have at most {MAX_BYTES:,} bytes")
+        given, tree = yaml.load(content, parameters.Loader), yaml.compose(content, parameters.Loader)
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror})") from None
     except yaml.YAMLError as error:
@@ -55,7 +59,7 @@ def _instance(given: str | None, beside: Path) -> tuple[str | None, Files]:
 
 def points(path: Path, grid_file: Path) -> dict[str, Point]:
     """Every combination of the grid's values, checked, by a digest of its code, data and parameters."""
-    types = parameters.declared(notebook.source(path, "parameters"))
+    types = parameters.of(path)
     written = _axes(grid_file)
     try:
         axes = {

@@ -15,12 +15,15 @@ from lotlab.claims import VERDICTS
 from lotlab.commands import export
 from lotlab.figures import PALETTE, literal
 
+COUNTS = ("reproduced", "corrected", "differs", "stand-in", "explained", "undecided")
+"""The verdicts' columns. Format 1 has the first four, in this order."""
+
 
 def write(outcomes: dict[str, dict[str, Any]], out: Path) -> None:
     """Write results.csv and results.png."""
     parameters = list(next(iter(outcomes.values()))["parameters"])
     found = dict.fromkeys(name for outcome in outcomes.values() for name in outcome["results"])
-    measures = sorted(found, key=VERDICTS.__contains__)
+    measures = [name for name in found if name not in VERDICTS] + [name for name in COUNTS if name in found]
     rows = [
         {"point": key}
         | {name: _cell(value) for name, value in outcome["parameters"].items()}

@@ -1,0 +1,26 @@
+"""Sphinx's settings for the book."""
+
+project = html_title = "lotlab"
+extensions = ["myst_nb", "lotlab.commands.book.links"]
+smartquotes = False  # it would change users' text
+
+nb_execution_mode = "off"
+nb_render_markdown_format = "myst"  # computed sentences hold mathematics too
+nb_code_prompt_show, nb_code_prompt_hide = "Show {type}", "Hide {type}"
+myst_enable_extensions = ["amsmath", "dollarmath"]
+myst_dmath_double_inline = True
+myst_all_links_external = True  # links.py resolves them
+myst_update_mathjax = False
+
+mathjax_path = "mathjax/MathJax.js?config=TeX-AMS-MML_HTMLorMML-full,Safe"
+mathjax2_config = {
+    "tex2jax": {"ignoreClass": "bd-container", "processClass": "math"},  # only what the pages mark as such
+    "HTML-CSS": {"availableFonts": [], "preferredFont": None, "webFont": "STIX-Web", "imageFont": None},
+    "messageStyle": "none",
+}
+
+html_theme = "sphinx_book_theme"
+html_theme_options = {"use_download_button": False, "home_page_in_toc": True, "footer_content_items": []}
+html_context = {"default_mode": "light"}
+html_static_path, html_css_files = ["book.css"], ["book.css"]
+html_copy_source = html_use_index = html_show_copyright = False
