@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from lotlab import PlanError, display
-from lotlab.claims import Ledger, sampling_interval
+from lotlab import PlanError, claims, display, evidence
+from lotlab.claims import Erratum, Ledger, Reading, sampling_interval
 from lotlab.result import conclude
 
 
@@ -42,6 +42,49 @@ def test_a_printed_mean_is_judged_only_by_a_real_sample():
     for claim, sample in {"near": [4, 5, 6], "far": [9, 9.01, 9.02], "single": [99]}.items():
         ledger.interval("Table", claim, "5.0", sample)
     assert ledger.frame().verdict.tolist() == ["reproduced", "differs", "undecided"]
+
+
+def test_a_sample_smaller_than_the_documents_confirms_nothing():
+    ledger = Ledger()
+    ledger.interval("Table", "Mean", "5.0", [1, 5, 9], printed_size=20)
+    assert ledger.frame().verdict.tolist() == ["undecided"]
+
+
+def test_between_yes_and_no_lies_a_band_of_doubt():
+    sample = np.tile([-1.0, 1.0], 100)  # the standard error of a difference of two such means is 0.1
+    assert [evidence.within(printed, sample) for printed in (0.2, 0.3, 0.5)] == [True, None, False]
+    assert [evidence.positive(sample + shift) for shift in (0.2, 0.1, -0.2)] == [True, None, False]
+    assert [evidence.positive(values) for values in ([1, 1], [0] * 9)] == [None, False]
+    assert [evidence.fits(p) for p in (0.02, 0.001, 1e-5)] == [True, None, False]
+    assert [evidence.every(parts) for parts in ([True], [True, None], [None, False], [])] == [
+        True,
+        None,
+        False,
+        None,
+    ]
+
+
+def test_an_undecided_claim_says_what_would_decide_it():
+    ledger = Ledger()
+    with pytest.raises(ValueError, match="what would decide it"):
+        ledger.add("Table", "A beats B", "yes", "2 of 3", None)
+    ledger.add(
+        "Table", "A beats B", "yes", "no", False, readings=[Reading("Other", "?", None)], decide="more"
+    )
+    assert ledger.frame().note.tolist() == ["Other: ? (cannot tell). To decide it: more."]
+
+
+def test_a_section_is_summed_up_and_its_claims_link_to_it(monkeypatch):
+    shown = []
+    for module in (display, claims):
+        monkeypatch.setattr(module, "display", lambda bundle, raw: shown.append(bundle))
+    ledger = Ledger()
+    ledger.number("Example 1", "Cost", "5", 6, Erratum("A slip.", True, "Section 2", "6", "the optimum"))
+    ledger.close("An example")
+    ledger.show()
+    assert shown[0]["text/markdown"] == "**Verdict:** 1 corrected (Example 1)."
+    assert '<a href="#An-example">Example 1</a>' in shown[-1]["text/html"]
+    assert "Section 2. A slip. Right: 6. It changes the optimum." in shown[-1]["text/plain"]
 
 
 def test_the_sampling_interval_covers_a_second_mean_at_its_level():

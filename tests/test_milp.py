@@ -5,6 +5,7 @@ import os
 import signal
 
 import cvxpy as cp
+import highspy
 import numpy as np
 import pyscipopt
 import pytest
@@ -12,7 +13,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from lotlab import milp
+from lotlab import milp, paths
+from lotlab.milp.highs import Highs
 
 both = pytest.mark.parametrize("solver", ["SCIP", "HIGHS"])
 
@@ -115,3 +117,24 @@ def test_ortools_imports_beside_highspy():
     from ortools.sat.python import cp_model
 
     assert cp_model.CpSolver().solve(cp_model.CpModel()) == cp_model.OPTIMAL
+
+
+def test_highs_is_set_to_one_thread_in_one_place():
+    makers = [
+        file.name for file in paths.PACKAGE.rglob("*.py") if "highspy.Highs(" in file.read_text("utf-8")
+    ]
+    assert not makers
+    assert Highs().getOptionValue("threads")[1] == 1
+
+
+def test_highs_still_solves_after_other_code_has_sized_its_pool():
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        for highs, threads in ((highspy.Highs(), 3), (Highs(), 1)):
+            highs.silent()
+            highs.setOptionValue("threads", threads)
+            highs.addVariable(lb=2, obj=1)
+            highs.run()
+            assert highs.getObjectiveValue() == 2
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)

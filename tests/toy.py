@@ -16,7 +16,7 @@ from pathlib import Path
 import lotlab
 from lotlab import experiment, parameters
 from lotlab.claims import Ledger
-from lotlab.parameters import Count, Grid, Profile, Seed
+from lotlab.parameters import Count, Grid, Maybe, Profile, Seed
 
 def draw(seed, size):
     return {"value": size * experiment.rng(seed, size).random()}
@@ -24,10 +24,10 @@ def draw(seed, size):
 PARAMETERS = """
 profile: Profile = "quick"
 seed: Seed = 0
-jobs: Count | None = None
-instance: str | None = None
+jobs: Maybe[Count] = None
+instance: Maybe[str] = None
 sizes: Grid[Count] = [1, 2]
-gate: str | None = None  # a folder: report the start there, and wait while a hold file exists
+gate: Maybe[str] = None  # a folder: report the start there, and wait while a hold file exists
 """
 BODY = """
 assert seed != 13, "unlucky"

@@ -1,67 +1,14 @@
-"""`lotlab run`, and parameter checking with and without it."""
+"""`lotlab run`."""
 
 import signal
+from importlib.metadata import version
 
-import papermill
 import pytest
 
-from lotlab import InputError, claims, parameters
+from lotlab import claims, cli, paths
+from lotlab.commands import runner
+from lotlab.experiment import workers
 from tests import toy
-
-TYPES = parameters.declared(
-    "profile: Profile = 0\nseed: Seed = 0\nsolver: Solver = 0\nlimit: Seconds = 0\nflag: bool = 0\n"
-    "sizes: Grid[Count] = 0\ninstance: str | None = 0\nspan: Range = 0\nchapters: Grid[Literal[4, 5]] = 0"
-)
-
-
-@pytest.mark.parametrize(
-    ("name", "given", "expected"),
-    [
-        ("sizes", "[1,2]", [1, 2]),
-        ("sizes", "1,2", [1, 2]),
-        ("sizes", 3, [3]),
-        ("sizes", "3", [3]),
-        ("chapters", "4", [4]),
-        ("flag", "true", True),
-        ("limit", "1e-4", 1e-4),
-        ("instance", "None", None),
-        ("instance", 2024, "2024"),
-        ("instance", "a, b.xlsx", "a, b.xlsx"),
-        ("solver", "highs", "HIGHS"),
-    ],
-)
-def test_what_papermill_passes_as_text_is_read_as_its_type(name, given, expected):
-    assert parameters.validate(TYPES, {name: given}) == {name: expected}
-
-
-@pytest.mark.parametrize(
-    ("name", "given"),
-    [
-        ("seed", 1.5),
-        ("seed", True),
-        ("seed", "true"),
-        ("seed", None),
-        ("limit", "nan"),
-        ("limit", -1),
-        ("sizes", "[]"),
-        ("sizes", [1, 1]),
-        ("sizes", "[1, x]"),
-        ("span", [5, 2]),
-        ("profile", "fast"),
-        ("chapters", 9),
-        ("sead", 1),
-    ],
-)
-def test_a_bad_parameter_is_named(name, given):
-    with pytest.raises(InputError, match=f"parameter '{name}'"):
-        parameters.validate(TYPES, {name: given})
-
-
-def test_plain_papermill_stops_at_a_misspelt_parameter(tmp_path):
-    with pytest.raises(
-        papermill.PapermillExecutionError, match="unknown parameter 'sead': did you mean 'seed'"
-    ):
-        papermill.execute_notebook(toy.write(tmp_path), None, {"sead": 1}, progress_bar=False)
 
 
 def test_run_writes_a_notebook_and_the_book(tmp_path):
@@ -101,3 +48,41 @@ def test_an_interrupted_run_leaves_no_kernel(tmp_path):
     assert process.returncode == 130
     toy.until(lambda: toy.gone(toy.kernels(tmp_path, 0)[0]))
     assert not (tmp_path / "out" / "notebooks").exists()
+
+
+@pytest.mark.skipif(workers.cores() < 2, reason="needs two cores")
+def test_notebooks_run_side_by_side_and_a_second_run_is_refused(tmp_path):
+    path = toy.write(tmp_path)
+    (tmp_path / "twin_notebook.ipynb").write_bytes(path.read_bytes())
+    (tmp_path / "hold-0").touch()
+    first = toy.start(tmp_path, "run", "-p", "gate", tmp_path, "--out", tmp_path / "out")
+    try:
+        toy.until(lambda: len(toy.kernels(tmp_path, 0)) == 2)
+        second = toy.start(tmp_path, "run", "--out", tmp_path / "out")
+        assert "another run is writing here" in second.communicate()[1] and second.returncode == 2
+    finally:
+        first.send_signal(signal.SIGINT)
+        first.communicate()
+
+
+def test_a_users_set_up_changes_nothing(tmp_path, monkeypatch):
+    paths.write(tmp_path / "ipython" / "profile_default" / "startup" / "a.py", "meddled = True")
+    paths.write(tmp_path / "startup.py", "meddled = True")
+    paths.write(tmp_path / "here" / "lotlab" / "__init__.py", "raise SystemExit")
+    paths.write(tmp_path / "here" / "mine.py", "")
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path / "ipython"))
+    monkeypatch.setenv("PYTHONSTARTUP", str(tmp_path / "startup.py"))
+    monkeypatch.chdir(tmp_path / "here")
+    body = """
+import mine
+assert "meddled" not in globals()
+assert len(experiment.run(lambda **_: {}, experiment.grid(n=[1, 2], time_limit=[9]), jobs=2)) == 2
+"""
+    runner.execute(toy.write(tmp_path / "{braces}", body), {}, tmp_path / "{out}", "")
+    assert (tmp_path / "{out}" / "notebooks" / "toy_notebook.ipynb").exists()
+
+
+def test_the_version(capsys):
+    with pytest.raises(SystemExit, match="0"):
+        cli.main(["--version"])
+    assert capsys.readouterr().out == f"lotlab {version('lotlab')}\n"

@@ -1,3 +1,4 @@
+import json
 import shutil
 import signal
 import subprocess
@@ -9,9 +10,11 @@ import pytest
 from pytest import approx
 
 from lotlab import InputError, experiment, notebook, paths
-from lotlab.commands import example
+from lotlab.commands import example, tasks
 from lotlab.commands.sweep import grid
 from tests import toy
+
+ANCHORS = "a0: &a0 [1, 1]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(60))
 
 
 @pytest.fixture
@@ -110,6 +113,44 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(sweep, scheduler,
     toy.until(lambda: toy.gone(toy.kernels(tmp_path, 3)[0]))
 
 
+def test_a_sweep_stops_when_its_scheduler_dies_and_resumes_without_it(sweep, tmp_path):
+    def dask(program, *flags):
+        command = [sys.executable, "-m", f"distributed.cli.dask_{program}", *flags, "--host", "127.0.0.1"]
+        command += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0", "--scheduler-file", contact]
+        return subprocess.Popen(command, stderr=subprocess.DEVNULL)
+
+    contact = tmp_path / "scheduler.json"
+    servers = [dask("scheduler", "--port", "0"), dask("worker", "--nthreads", "1", "--no-nanny")]
+    try:
+        toy.until(lambda: contact.exists() and contact.read_text().endswith("}"))
+        (tmp_path / "hold-2").touch()
+        process = sweep("seed: [1, 2]", "--scheduler", json.loads(contact.read_text())["address"])
+        toy.until(lambda: toy.kernels(tmp_path, 2))
+        servers[0].kill()
+        error = process.communicate()[1]
+        assert (process.returncode, "is gone" in error, "Traceback" in error) == (1, True, False), error
+        assert pd.read_csv(tmp_path / "out" / "results.csv").status.tolist() == ["done", "failed"]
+    finally:
+        (tmp_path / "hold-2").unlink(missing_ok=True)
+        for server in servers:
+            server.kill()
+    assert "1 are already done" in sweep("seed: [1, 2]").communicate()[0]
+    assert pd.read_csv(tmp_path / "out" / "results.csv").total.tolist() == [total(1), total(2)]
+
+
+def test_after_an_early_interrupt_nothing_more_is_started():
+    started = []
+
+    def work(item, cancelled):
+        started.append(item)
+        signal.raise_signal(signal.SIGINT)
+        toy.until(cancelled)
+
+    with pytest.raises(KeyboardInterrupt):
+        list(tasks.completed(work, range(1000), 1))
+    assert started == [0]
+
+
 def test_changed_code_parameters_or_data_name_another_point(tmp_path):
     path, file = toy.write(tmp_path), tmp_path / "grid.yaml"
     example.write("pegging", tmp_path / "mine")
@@ -137,8 +178,12 @@ def test_changed_code_parameters_or_data_name_another_point(tmp_path):
         ("seed: [1", "line 1: not valid YAML"),
         ("- 1", "one line for each parameter"),
         (f"seed: {[*range(200)]}\nsizes: {[*range(1, 200)]}", "more than the limit"),
+        ("seed: 2026-13-45", "'seed' cannot be '2026-13-45'"),
+        (ANCHORS, "more than 200,000 values"),
+        ("seed: " + "[" * 2000, "not valid YAML"),
+        ("#" * 600_000, "at most 500,000 bytes"),
     ],
-    ids=range(7),
+    ids=range(11),
 )
 def test_a_bad_grid_is_refused_before_anything_runs(tmp_path, text, message):
     (tmp_path / "grid.yaml").write_text(text)

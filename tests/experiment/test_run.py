@@ -1,4 +1,4 @@
-"""The experiment runner, its fingerprints, and recorded experiments."""
+"""The experiment runner."""
 
 import os
 
@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 import lotlab
-from lotlab import experiment, paths, records
-from lotlab.experiment.fingerprint import fingerprint
+from lotlab import experiment, paths
+from lotlab.experiment.fingerprint import fingerprint, installation
 
 CASES = experiment.grid(size=[1, 2], name=["007", "NA"], time_limit=[9.0])  # a long limit starts the workers
 
@@ -94,27 +94,11 @@ def unrelated(): return 7
 """
 
 
-def digest(source):
-    namespace = {"__name__": __name__}
-    exec(source, namespace)
-    return fingerprint(namespace["task"])
-
-
-@pytest.mark.parametrize("digit", "1234567")
-def test_a_fingerprint_follows_just_the_code_that_is_reached(digit):
-    assert (digest(SOURCE.replace(digit, "9")) == digest(SOURCE)) == (digit == "7")
-
-
-def recorded(profile, task=draw, cases=CASES, seed=0):
-    options = {"verify": cases[:1], "compare": ["value"], "fallback": cases[:2], "jobs": 1}
-    return records.recorded("toy/draws", task, cases, seed=seed, profile=profile, **options)
-
-
-def test_a_record_is_shown_only_for_its_own_seed_and_cases(capsys):
-    full = recorded("full")
-    pd.testing.assert_frame_equal(recorded("quick"), full)
-    assert recorded("quick", cases=CASES[1:]).value.tolist() == full.value.tolist()[1:]
-    assert "Recorded on" in capsys.readouterr().out
-    assert len(recorded("quick", seed=1)) == 2
-    assert len(recorded("quick", cases=[case | {"time_limit": 1} for case in CASES])) == 2
-    assert "Recorded on" not in capsys.readouterr().out
+@pytest.mark.parametrize("damage", [b"\xff\xfe\n7\n[1, 2]\n", None], ids=["damaged", "unwritable"])
+def test_a_faulty_cache_costs_only_the_checkpoint(tmp_path, damage):
+    folder = tmp_path / "checkpoints"
+    if damage:
+        paths.write(folder / f"{fingerprint(installation(), draw, 0)}.jsonl", damage)
+    else:
+        folder.touch()
+    assert len(experiment.run(draw, CASES, jobs=1)) == 4

@@ -28,7 +28,9 @@ def write(out: Path) -> Path:
         with patch_docutils(HERE), docutils_namespace():
             places = (work / "source", HERE, work / "site", work / "trees")
             Sphinx(*places, "html", status=None, warning=(log := io.StringIO())).build()
-        paths.write(work / "site" / "warnings.txt", log.getvalue().replace(f"{work / 'source'}/", ""))
+        (site / "warnings.txt").unlink(missing_ok=True)
+        if warnings := log.getvalue():
+            paths.write(site / "warnings.txt", warnings.replace(f"{work / 'source'}/", ""))
         for source, target in ((work / "site", site), (STATIC_ASSETS_PATH, site / "_static" / "mathjax")):
             shutil.copytree(source, target, dirs_exist_ok=True, copy_function=shutil.copyfile)
     return site / "index.html"

@@ -1,0 +1,31 @@
+"""A reader's copy of a released notebook runs against today's package, from its first cell to its last."""
+
+import zipfile
+
+import pytest
+
+from lotlab import claims
+from lotlab.commands import runner
+from tests.released.test_promises import RELEASE, SURFACE
+
+SMALL = {
+    "kim2015": "trials=5 orders=10 replications=2 milp_orders=4 look_aheads=2 time_limit=0.3",
+    "kim2020": "trials=5 pruning_orders=5 timing_orders=3 replications=1",
+    "yang2017": "orders=20 replications=2 bip_replications=1 time_limit=0.3",
+    "zhai2011": "growth_orders=2 growth_periods=2 growth_replications=1 design=0,1,2,3 design_limit=0.2 "
+    "large_orders=4,6 large_replications=1 time_limit=0.3",
+    "yao2008": "time_limit=0.3 tour_cities=6 tour_replications=2 ches_replications=1 ches_limit=0.3 "
+    "pharma_numbers=1 pharma_limit=0.3 pharma_short_limit=0.3 pharma_reference_limit=0.3 pharma_iterations=1 "
+    "pharma_node_limits=1 pharma_plant_limit=0.3 streaming_lots=5 streaming_mip_lots=3 streaming_machines=3 "
+    "streaming_large_lots=8 streaming_replications=1 streaming_mip_replications=1",
+}
+
+
+@pytest.mark.parametrize("name", SURFACE["notebooks"])
+def test_a_released_notebook_runs(name, tmp_path):
+    with zipfile.ZipFile(RELEASE / "notebooks.zip") as archive:
+        archive.extractall(tmp_path)
+    [path] = tmp_path.glob(f"{name}_*.ipynb")
+    values = runner.checked(path, dict(pair.split("=") for pair in f"{SMALL[name]} jobs=1".split()))
+    runner.execute(path, values, tmp_path / "out", "")
+    assert claims.count(claims.stored(tmp_path / "out" / "notebooks" / path.name)["claims"])["reproduced"]
