@@ -16,31 +16,36 @@ from lotlab.ches.instance import (
     Recipe,
     Setup,
 )
-from lotlab.tables import Flag, InputError, Number, Source, Table, Text
+from lotlab.tables import Flag, InputError, Matrix, Number, Period, Source, Table, Text
+from lotlab.tables.names import nearest
 
-AMOUNT, POSITIVE, ZERO = Number(minimum=0), Number(above=0), Number(minimum=0, default=0.0)
-OVERRIDE = Number(minimum=0, default=None)
+COST = Number(minimum=0, default=0.0, measure="money")
+OVERRIDE = Number(minimum=0, default=None, measure="money")
+LOT = Number(above=0, measure="amount")
 
 
 def read(path: str | os.PathLike[str]) -> Instance:
     """Read the tables products, demand, machines, recipes, setups, settings and, if present, lot_sizes."""
-    source = Source(path)
-    period = Number(minimum=1, maximum=MAX_PERIODS, whole=True)
-    settings = source.settings({"periods": period, "repeat_across_periods": Flag(default=False)})
-    numbers = dict.fromkeys(("price", "holding_cost", "production_cost", "initial_stock"), ZERO)
-    products = source.table("products", {"product": Text(), **numbers}, ["product"], MAX_PRODUCTS)
-    periods = settings["periods"]
-    parts = _read_products(source, products, periods), _read_machines(source, products, periods)
-    try:
-        return Instance(*parts, **settings)
-    except ValueError as error:  # only a limit on several tables at once is left
-        raise InputError(f"{source.path}: {error}") from None
+    with Source(path, ["products", "demand", "machines", "recipes", "setups", "settings"]) as source:
+        period = Period(maximum=MAX_PERIODS)
+        settings = source.settings({"periods": period, "repeat_across_periods": Flag(default=False)})
+        numbers = dict.fromkeys(("price", "holding_cost", "production_cost"), COST)
+        numbers["initial_stock"] = Number(minimum=0, default=0.0, measure="amount")
+        products = source.table("products", {"product": Text(), **numbers}, ["product"], MAX_PRODUCTS)
+        periods = settings["periods"]
+        parts = _read_products(source, products, periods), _read_machines(source, products, periods)
+        try:
+            return Instance(*parts, **settings)
+        except ValueError as error:  # only a limit on several tables at once is left
+            raise InputError(f"{source.path}: {error}") from None
 
 
 def _refuse_late(table: Table, periods: int) -> None:
     for index, period in enumerate(table["period"]):
         if period > periods:
-            raise table.error(index, "period", f"{period} is after the last period, {periods}")
+            raise table.error(
+                index, "period", f"{period} is after the last period, {periods} (periods count from 1)"
+            )
 
 
 def _refuse_below(table: Table, high: str, low: str) -> None:
@@ -56,10 +61,11 @@ def _series(rows: dict[int, dict[str, Any]], column: str, default: float, period
 
 
 def _read_products(source: Source, products: Table, periods: int) -> list[Product]:
-    columns = {"product": Text(), "period": Number(minimum=1, whole=True), "quantity": AMOUNT}
-    columns |= {"max_sales": Number(minimum=0, default=math.inf)}
+    columns = {"product": Text(), "period": Period(), "quantity": Number(minimum=0, measure="amount")}
+    columns |= {"max_sales": Number(minimum=0, default=math.inf, measure="amount")}
     columns |= {"holding_cost": OVERRIDE, "production_cost": OVERRIDE}
-    demand = source.table("demand", columns, ["product", "period"], MAX_PRODUCTS * MAX_PERIODS)
+    matrix = Matrix("period", "quantity", empty=0)
+    demand = source.table("demand", columns, ["product", "period"], MAX_PRODUCTS * MAX_PERIODS, matrix=matrix)
     demand.refer("product", products)
     _refuse_late(demand, periods)
     _refuse_below(demand, "max_sales", "quantity")
@@ -81,16 +87,20 @@ def _read_products(source: Source, products: Table, periods: int) -> list[Produc
 
 
 def _read_machines(source: Source, products: Table, periods: int) -> list[Machine]:
-    columns = {"machine": Text(), "capacity": AMOUNT, "first_product": Text(default=None)}
+    columns = {
+        "machine": Text(),
+        "capacity": Number(minimum=0, measure="time"),
+        "first_product": Text(default=None),
+    }
     machines = source.table("machines", columns, ["machine"], MAX_MACHINES)
-    pair, sizes = {"machine": Text(), "product": Text()}, {"min_lot": POSITIVE, "max_lot": POSITIVE}
-    recipes = source.table(
-        "recipes", {**pair, "unit_time": POSITIVE, **sizes, "end_cost": ZERO}, list(pair), MAX_ARCS
-    )
-    columns = {**pair, "period": Number(minimum=1, whole=True), **sizes}
+    pair, sizes = {"machine": Text(), "product": Text()}, {"min_lot": LOT, "max_lot": LOT}
+    columns = {**pair, "unit_time": Number(above=0, measure="time"), **sizes, "end_cost": COST}
+    recipes = source.table("recipes", columns, list(pair), MAX_ARCS)
+    columns = {**pair, "period": Period(), **sizes}
     lot_sizes = source.table("lot_sizes", columns, [*pair, "period"], MAX_ARCS, required=False)
-    columns = {"machine": Text(), "from": Text(), "to": Text(), "cost": AMOUNT}
-    setups = source.table("setups", columns, ["machine", "from", "to"], MAX_ARCS)
+    columns = {"machine": Text(), "from": Text(), "to": Text(), "cost": Number(minimum=0, measure="money")}
+    matrix = Matrix("to", "cost", products["product"])
+    setups = source.table("setups", columns, ["machine", "from", "to"], MAX_ARCS, matrix=matrix)
     for table in (recipes, lot_sizes, setups):
         table.refer("machine", machines)
     recipes.refer("product", products)
@@ -106,7 +116,8 @@ def _read_machines(source: Source, products: Table, periods: int) -> list[Machin
     ):
         for index, (machine, product) in enumerate(zip(table["machine"], table[column], strict=True)):
             if product is not None and (machine, product) not in made:
-                raise table.error(index, column, f"machine {machine!r} has no recipe for {product!r}")
+                hint = "" if product in products["product"] else nearest(product, products["product"])
+                raise table.error(index, column, f"machine {machine!r} has no recipe for {product!r}{hint}")
     changes, ways = _setups_by_machine(setups), _recipes_by_machine(recipes, lot_sizes, periods)
     return [
         Machine(name, capacity, tuple(ways[name]), tuple(changes[name]), first)

@@ -2,6 +2,7 @@
 
 import math
 import os
+from dataclasses import replace
 
 from lotlab.pharma.instance import (
     IDLE,
@@ -16,18 +17,24 @@ from lotlab.pharma.instance import (
     RowError,
     Setup,
 )
-from lotlab.tables import InputError, Number, Source, Table, Text
+from lotlab.tables import InputError, Matrix, Number, Period, Source, Table, Text
+from lotlab.tables.columns import Column
 
-AMOUNT = Number(minimum=0, maximum=MAX_VALUE)
-POSITIVE = Number(above=0, maximum=MAX_VALUE)
-PERIOD = Number(minimum=1, maximum=MAX_PERIODS, whole=True)
+AMOUNT = Number(minimum=0, maximum=MAX_VALUE, measure="amount")
+COST = replace(AMOUNT, measure="money")
+HOURS = replace(AMOUNT, measure="hours")
+PERIOD = Period(maximum=MAX_PERIODS)
 
 
 def read(path: str | os.PathLike[str]) -> Instance:
     """Read the tables products, bom, demand, bays, recipes, setups and settings. `bom` may be absent."""
-    source = Source(path)
+    with Source(path, ["products", "demand", "bays", "recipes", "setups", "settings"]) as source:
+        return _instance(source)
+
+
+def _instance(source: Source) -> Instance:
     tables = _tables(source)
-    rate = source.settings({"setup_cost_per_hour": AMOUNT})["setup_cost_per_hour"]
+    rate = source.settings({"setup_cost_per_hour": replace(COST, per="hours")})["setup_cost_per_hour"]
     bays = _bays(tables["bays"])
     try:
         return Instance(
@@ -48,25 +55,41 @@ def read(path: str | os.PathLike[str]) -> Instance:
 
 def _tables(source: Source) -> dict[str, Table]:
     name = Text()
-    costs = dict.fromkeys(("holding_cost", "backorder_cost", "initial_stock"), AMOUNT)
-    hours = Number(minimum=0, maximum=MAX_VALUE, words={"forbidden": math.inf})
-    layouts = {  # the columns, and how many of the first ones are the key
-        "products": ({"product": name, "family": name, **costs}, 1),
-        "bom": ({"input": name, "output": name, "ratio": POSITIVE}, 2),
+    costs = {"holding_cost": COST, "backorder_cost": COST}
+    batch = {"batch_size": replace(AMOUNT, above=0), "batch_hours": replace(HOURS, above=0)}
+    layouts: dict[str, tuple[dict[str, Column], int]] = {  # the columns, and how many of them are the key
+        "products": ({"product": name, "family": name, **costs, "initial_stock": AMOUNT}, 1),
+        "bom": ({"input": name, "output": name, "ratio": Number(above=0, maximum=MAX_VALUE)}, 2),
         "demand": ({"product": name, "period": PERIOD, "quantity": AMOUNT}, 2),
-        "bays": ({"bay": name, "period": PERIOD, "hours": AMOUNT}, 2),
-        "recipes": ({"bay": name, "product": name, "batch_size": POSITIVE, "batch_hours": POSITIVE}, 2),
-        "setups": ({"bay": name, "from": name, "to": name, "hours": hours}, 3),
+        "bays": ({"bay": name, "period": PERIOD, "hours": HOURS}, 2),
+        "recipes": ({"bay": name, "product": name, **batch}, 2),
     }
     limits = LIMITS | {"demand": LIMITS["products"] * MAX_PERIODS, "bays": LIMITS["bays"] * MAX_PERIODS}
+    matrices = {"demand": Matrix("period", "quantity", empty=0), "bays": Matrix("period", "hours")}
     tables = {
-        title: source.table(title, columns, list(columns)[:key], limits[title], required=title != "bom")
+        title: source.table(
+            title, columns, list(columns)[:key], limits[title], title != "bom", matrices.get(title)
+        )
         for title, (columns, key) in layouts.items()
     }
-    for column in ("from", "to"):
-        states = tables["setups"][column]
-        states[:] = [IDLE if state.lower() == IDLE else state for state in states]
+    tables["setups"] = _setups(source, tables["products"]["family"])
+    for title, column in (("recipes", "product"), ("bom", "input"), ("bom", "output")):
+        tables[title].refer(column, tables["products"], "product")
+    for title in ("recipes", "setups"):
+        if tables["bays"]:
+            tables[title].refer("bay", tables["bays"])
     return tables
+
+
+def _setups(source: Source, families: list[str]) -> Table:
+    hours = replace(HOURS, words={"forbidden": math.inf})
+    columns = {"bay": Text(), "from": Text(), "to": Text(), "hours": hours}
+    matrix = Matrix("to", "hours", [*families, IDLE, IDLE.title(), IDLE.upper()])
+    table = source.table("setups", columns, ["bay", "from", "to"], LIMITS["setups"], matrix=matrix)
+    for column in ("from", "to"):
+        table[column][:] = [IDLE if state.lower() == IDLE else state for state in table[column]]
+        table.among(column, [*families, IDLE], "family", f"it is neither in products nor {IDLE!r}")
+    return table
 
 
 def _bays(table: Table) -> list[Bay]:

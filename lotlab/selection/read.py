@@ -13,25 +13,29 @@ from lotlab.selection.instance import (
     Order,
     Step,
 )
-from lotlab.tables import Flag, Number, Source, Table, Text
+from lotlab.tables import Flag, Matrix, Number, Period, Source, Table, Text
 
 
 def read(path: str | os.PathLike[str]) -> Instance:
     """Read the tables `orders`, `demand`, `routes` and `settings` from a folder or a workbook."""
-    source = Source(path)
+    with Source(path, ["orders", "demand", "routes", "settings"]) as source:
+        return _instance(source)
+
+
+def _instance(source: Source) -> Instance:
     settings = source.settings(
         {
-            "periods": Number(minimum=1, maximum=MAX_PERIODS, whole=True),
-            "period_length": Number(minimum=MIN_PERIOD_LENGTH, maximum=MAX_VALUE),
+            "periods": Period(maximum=MAX_PERIODS),
+            "period_length": Number(minimum=MIN_PERIOD_LENGTH, maximum=MAX_VALUE, measure="time"),
         }
     )
     periods = settings["periods"]
-    cost = Number(minimum=0, maximum=MAX_VALUE)
+    cost = Number(minimum=0, maximum=MAX_VALUE, measure="money")
     orders = source.table(
         "orders",
         {
             "order": Text(),
-            "profit": Number(minimum=-MAX_VALUE, maximum=MAX_VALUE),
+            "profit": Number(minimum=-MAX_VALUE, maximum=MAX_VALUE, measure="money"),
             "holding_cost": cost,
             "setup_cost": cost,
             "committed": Flag(default=False),
@@ -64,11 +68,12 @@ def _read_demand(source: Source, orders: Table, periods: int) -> dict[str, list[
         "demand",
         {
             "order": Text(),
-            "period": Number(minimum=1, maximum=periods, whole=True),
-            "quantity": Number(minimum=0, maximum=MAX_QUANTITY, whole=True),
+            "period": Period(maximum=periods),
+            "quantity": Number(minimum=0, maximum=MAX_QUANTITY, whole=True, measure="amount"),
         },
         key=("order", "period"),
         limit=MAX_OPERATIONS,
+        matrix=Matrix("period", "quantity", empty=0),
     )
     table.refer("order", orders)
     demand = {name: [0] * periods for name in orders["order"]}
@@ -83,7 +88,7 @@ def _read_demand(source: Source, orders: Table, periods: int) -> dict[str, list[
 
 def _read_routes(source: Source, orders: Table, periods: int) -> dict[str, dict[str, Step]]:
     """Each order's steps by machine, in the order of their step numbers."""
-    time = Number(minimum=0, maximum=MAX_VALUE)
+    time = Number(minimum=0, maximum=MAX_VALUE, measure="time")
     table = source.table(
         "routes",
         {

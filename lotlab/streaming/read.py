@@ -14,16 +14,21 @@ from lotlab.streaming.instance import (
     Lot,
 )
 from lotlab.tables import Flag, Number, Source, Table, Text
+from lotlab.tables.names import suggestions
 
 
 def read(path: str | os.PathLike[str]) -> Instance:
     """Read the tables `lots` and `times`, and the optional setting `integer_sublots`."""
-    source = Source(path)
+    with Source(path, ["lots", "times"]) as source:
+        return _instance(source)
+
+
+def _instance(source: Source) -> Instance:
     integer = source.settings({"integer_sublots": Flag(default=False)})["integer_sublots"]
-    units = Number(minimum=MIN_UNITS, maximum=MAX_UNITS)
+    units = Number(minimum=MIN_UNITS, maximum=MAX_UNITS, measure="amount")
     lot_columns = {"lot": Text(), "units": units, "sublots": Number(minimum=1, whole=True)}
     lots = source.table("lots", lot_columns, key=("lot",), limit=MAX_LOTS)
-    duration = Number(minimum=0, maximum=MAX_TIME)
+    duration = Number(minimum=0, maximum=MAX_TIME, measure="time")
     columns = {"lot": Text(), "machine": Text(), "setup_time": duration, "unit_time": duration}
     times = source.table("times", columns, key=("lot", "machine"), limit=MAX_OPERATIONS)
     times["machine"][:] = (ASSEMBLY if name.lower() == ASSEMBLY else name for name in times["machine"])
@@ -62,7 +67,8 @@ def _component_machines(times: Table) -> tuple[str, ...]:
     names = times["machine"]
     machines = tuple(name for name in dict.fromkeys(names) if name != ASSEMBLY)
     if names and ASSEMBLY not in names:
-        raise times.error(0, "machine", f"no machine is named {ASSEMBLY!r}, which marks the second stage")
+        cause = f"no machine is named {ASSEMBLY!r}, which marks the second stage"
+        raise times.error(0, "machine", cause + suggestions([ASSEMBLY], list(machines[:MAX_MACHINES])))
     if names and not machines:
         raise times.error(0, "machine", f"there must be a component machine besides {ASSEMBLY!r}")
     if len(machines) > MAX_MACHINES:

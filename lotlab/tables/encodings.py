@@ -1,9 +1,10 @@
 """From a file's bytes to its text."""
 
 import codecs
-import logging
 import os
 import re
+
+from lotlab.tables.account import warn
 
 ADVICE = "save it as UTF-8, or name its code page in the variable LOTLAB_ENCODING, such as cp1251"
 
@@ -27,7 +28,5 @@ def decode(data: bytes, name: str) -> str:
         chosen = os.environ.get("LOTLAB_ENCODING")
     text = data.decode(chosen or "cp1252")
     if not chosen and _NOT_WESTERN.search(text):
-        logging.getLogger("lotlab").warning(
-            "%s: read as Windows-1252, so names may be misspelt; %s", name, ADVICE
-        )
+        warn(f"{name}: read as Windows-1252, so names may be misspelt; {ADVICE}")
     return text

@@ -1,24 +1,45 @@
-"""Numbers as people write them: decimal commas, thousands separators, and the doubt between the two."""
+"""Numbers as people write them: decimal commas, thousands separators, units and durations."""
 
 import re
 from collections.abc import Iterable
+
+from lotlab.tables import units
+
+PLAIN = re.compile(r"-?[0-9]+(\.([0-9]{1,2}|[0-9]{4,}))?")
+"""A number that needs no more thought."""
+DOUBTFUL = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+"""1,234 or 1.234"""
 
 _SPACED = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
 _FORMS = {  # by decimal mark: digits grouped in thousands, or plain digits with an optional exponent
     ".": re.compile(r"[+-]?([1-9]\d{0,2}(,\d\d)*(,\d{3})+(\.\d*)?|(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?)"),
     ",": re.compile(r"[+-]?([1-9]\d{0,2}(\.\d{3})+(,\d*)?|(\d+(,\d*)?|,\d+)([eE][+-]?\d+)?)"),
 }
-_DATE = re.compile(
-    r"(\d{1,4}([-/.])\d{1,2}\2\d{1,4}|\d{1,2}[- ]?[a-z]{3,9}\.?[- ,]+\d{2,4}"
-    r"|[a-z]{3,9}\.? \d{1,2},? \d{4})([ t].*)?",
-    re.IGNORECASE,
+_LABELLED = re.compile(
+    r"([+-]?)([^\d\s.,+-]{0,3})\s*([+-]?[\d.,]+(?:[eE][+-]?\d+)?)\s*([^\d\s.,:+-].{0,40})?"
 )
-DATE_CAUSE = "is a calendar date or time, but a plain number is expected (times are hours from now)"
+_CLOCK = re.compile(r"(?:(-)|(\d+) ?d(?:ays?)?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(?: ?h)?")
+_TERM = re.compile(r"(\d+) ?([a-z]+),? ?")
+_PERIOD = re.compile(
+    r"(?:period|per\.?|p|t|week|wk|w|month|m|day|d|quarter|q)?[ _-]?(\d{1,3})(?:\.0)?", re.IGNORECASE
+)
+
+
+def split(text: str) -> tuple[str, str]:
+    """The number in a text such as -$1,200, ($5) or 24 h, and its unit. Any other text is left whole."""
+    text = _SPACED.sub("", text.replace("−", "-"))
+    owed = text.startswith("(") and text.endswith(")")
+    found = _LABELLED.fullmatch(text[1:-1] if owed else text) if len(text) < 100 else None
+    if not found:
+        return text, ""
+    sign, before, number, after = found.groups("")
+    if (before or owed) and units.kind(before or after) != "money":
+        return text, ""
+    return "-" * owed + sign + number, before + after
 
 
 def readings(text: str) -> dict[str, float]:
-    """The value of a text under each decimal mark that makes it a number."""
-    text = _SPACED.sub("", text.replace("−", "-"))
+    """The value of a number under each decimal mark that makes it one."""
     return {
         mark: float(text.replace("," if mark == "." else ".", "").replace(",", "."))
         for mark, form in _FORMS.items()
@@ -30,26 +51,29 @@ def decimal_mark(cells: Iterable[object]) -> str | None:
     """The decimal mark that a table's numbers show, such as 2,5 or 1,234,567, if they agree on one."""
     shown: set[str] = set()
     for cell in cells:
-        if isinstance(cell, str) and not cell.isdigit() and len(found := readings(cell.strip())) == 1:
-            shown.update(found)
+        if isinstance(cell, str) and not cell.isdigit():
+            if "." in cell and PLAIN.fullmatch(cell):
+                shown.add(".")
+            elif len(found := readings(split(cell)[0])) == 1:
+                shown.update(found)
     return shown.pop() if len(shown) == 1 else None
 
 
-def parse(text: str, mark: str | None, delimiter: str) -> float:
-    """Read a number. `mark` settles 1,234 and 1.234; without it, only a plain CSV's 1.234 is beyond doubt."""
-    if text.isascii() and text.isdigit():
-        return float(text)
-    found = readings(text)
-    if not found:
-        if _DATE.fullmatch(text):
-            raise ValueError(f"{text!r} {DATE_CAUSE}")
-        finite = "finite " if text.lower().lstrip("+-") in ("nan", "inf", "infinity", "∞") else ""
-        raise ValueError(f"{text!r} is not a {finite}number")
-    if len(set(found.values())) == 1:
-        return next(iter(found.values()))
-    if mark is None and delimiter == "," and "." in text:
-        mark = "."
-    if mark is None:
-        small, large = sorted(found.values(), key=abs)
-        raise ValueError(f"{text!r} is ambiguous: write {large:.0f} or {small:.4f}, whichever is meant")
-    return found[mark]
+def duration(text: str) -> float | None:
+    """The seconds in 30:15, which is hours and minutes, in 1 day, 6:00:00 or in 1h 30m."""
+    text = text.lower().replace("−", "-")
+    if len(text) > 50:
+        return None
+    if found := _CLOCK.fullmatch(text):
+        days, hours, minutes, seconds = (float(part or 0) for part in found.groups()[1:])
+        return (((days * 24 + hours) * 60 + minutes) * 60 + seconds) * (-1 if found[1] else 1)
+    terms = [(int(count), units.name("min" if unit == "m" else unit)) for count, unit in _TERM.findall(text)]
+    if len(terms) > 1 and not _TERM.sub("", text) and all(unit in units.SECONDS for _, unit in terms):
+        return sum(count * units.SECONDS[unit] for count, unit in terms)
+    return None
+
+
+def period(cell: object) -> int | None:
+    """The period that 3, P3 or Week 3 stands for."""
+    found = _PERIOD.fullmatch(str(cell))
+    return int(found[1]) if found else None

@@ -1,79 +1,56 @@
-"""From rows of cells to validated tables. Every refusal names the file, row and column."""
+"""From a folder or a workbook to validated tables, with an account of all that was read and left."""
 
 import math
 import os
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from itertools import islice
+from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
-from lotlab.tables import numerals
-from lotlab.tables.columns import REQUIRED, Column, Number, Text
-from lotlab.tables.files import HEADER_ROWS, InputError, Row, Sheet, Unreadable, keyword, sheets
+from lotlab.tables import layout, names, numerals, totals, units
+from lotlab.tables.account import InputError, counted, lacking, listed, publish, warn
+from lotlab.tables.catalogue import Catalogue
+from lotlab.tables.cells import Unreadable
+from lotlab.tables.columns import Cells, Column, Text, identifier
+from lotlab.tables.layout import Matrix
+from lotlab.tables.numbers import Moment, Number
+from lotlab.tables.table import Table
 
-
-@dataclass
-class Table:
-    """A table's values by column, and the row of the file that each came from."""
-
-    name: str
-    origin: str
-    columns: dict[str, list[Any]]
-    row_numbers: list[int] = field(default_factory=list)
-    delimiter: str = ""
-
-    def __len__(self) -> int:
-        return len(self.row_numbers)
-
-    def __getitem__(self, column: str) -> list[Any]:
-        return self.columns[column]
-
-    def rows(self) -> list[dict[str, Any]]:
-        return [dict(zip(self.columns, row, strict=True)) for row in zip(*self.columns.values(), strict=True)]
-
-    def error(self, index: int, column: str, cause: str) -> InputError:
-        """The error for the cell of the index-th data row."""
-        return InputError(f"{self.origin}, row {self.row_numbers[index]}, column {column!r}: {cause}")
-
-    def refer(self, column: str, other: "Table", other_column: str | None = None) -> None:
-        """Refuse an identifier that the other table does not list."""
-        known = set(other[other_column or column])
-        for index, value in enumerate(self[column]):
-            if value not in known:
-                raise self.error(index, column, f"unknown {column} {value!r}: it is not in {other.name}")
-
-    def unique(self, key: Sequence[str]) -> None:
-        """Refuse two rows with the same values in the key columns."""
-        first: dict[tuple[Any, ...], int] = {}
-        for index, values in enumerate(zip(*(self[column] for column in key), strict=True)):
-            if first.setdefault(values, index) != index:
-                what = ", ".join(f"{column} {value!r}" for column, value in zip(key, values, strict=True))
-                earlier = self.row_numbers[first[values]]
-                raise self.error(index, key[0], f"duplicate {what}, already in row {earlier}")
-
-    def convert(self, index: int, column: str, kind: Column, mark: str | None) -> Any:
-        """The value of a raw cell."""
-        cell = self[column][index]
-        if isinstance(cell, Unreadable):
-            raise self.error(index, column, cell.cause)
-        if cell is None:
-            if kind.default is REQUIRED:
-                raise self.error(index, column, "the cell is empty")
-            return kind.default
-        try:
-            return kind.convert(cell, mark, self.delimiter)
-        except ValueError as cause:
-            raise self.error(index, column, str(cause)) from None
+_SETTINGS = {"name": Text(), "value": Text(), "unit": Text(default=None)}
 
 
 class Source:
-    """An instance's folder of CSV files, or its workbook."""
+    """An instance's folder of CSV files, or its workbook. The tables that it `needs` are asked for together.
 
-    def __init__(self, path: str | os.PathLike[str]) -> None:
+    At the end of a `with` block, it gives the warnings that concern several tables and publishes its account.
+    """
+
+    def __init__(self, path: str | os.PathLike[str], needs: Sequence[str] = ()) -> None:
         self.path = Path(path).expanduser()
-        self._sheets = sheets(self.path)
+        self._catalogue = Catalogue(self.path, needs)
         self._settings = Table("settings", str(self.path), {"name": [], "value": []})
+        self._tables: list[Table] = []
+        self._identifiers: list[tuple[Table, str]] = []
+        self._totals: list[tuple[Table, str, str]] = []
+        self._units = units.Units()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, error: type[BaseException] | None, *_: object) -> None:
+        for table, label, message in self._totals[:5]:  # a name that another table uses is no total
+            if not any(label in other[column] for other, column in self._identifiers if other is not table):
+                warn(message)
+        if error is None:
+            measures = self._units.settle()
+            _warn_of_lookalikes(self._identifiers)
+            unused = self._catalogue.unused()
+            lines = []
+            for table in self._tables:
+                size = counted(len(set(table.row_numbers)), "row")
+                size = "absent" if table.name in self._catalogue.absent else size
+                lines.append("; ".join([f"{table.name}: {size}", *table.remarks]))
+            publish(self.path, lines + measures + [f"not used: {listed(unused, 100)}"] * bool(unused))
 
     def table(
         self,
@@ -82,36 +59,51 @@ class Source:
         key: Sequence[str] = (),
         limit: int = 1_000_000,
         required: bool = True,
+        matrix: Matrix | None = None,
     ) -> Table:
         """Read a table of at most `limit` rows, unique in `key`. An absent optional table has no rows."""
-        table = self._raw(name, columns, limit, required)
-        numbers = [column for column, kind in columns.items() if isinstance(kind, Number)]
-        mark = numerals.decimal_mark(cell for column in numbers for cell in table[column])
-        for index in range(len(table)):
-            for column, kind in columns.items():
-                table[column][index] = table.convert(index, column, kind, mark)
+        table, notes = self._raw(name, columns, limit, required, matrix)
+        keys = {column: table[column] for column in key or list(columns)[:1]}
+        doubts = self._convert(table, columns, notes)
+        numbers = [
+            column for column, kind in columns.items() if isinstance(kind, Number) and column not in key
+        ]
+        additive = [column for column in numbers if not isinstance(columns[column], Moment)]
+        self._totals += [(table, *doubt) for doubt in totals.remove(table, keys, numbers, additive)]
+        _refuse_unreadable(table, table.columns)
         table.unique(key)
-        _refuse_totals(table, numbers)
+        for doubt in doubts:
+            warn(doubt)
+        self._identifiers += [(table, column) for column, kind in columns.items() if isinstance(kind, Text)]
         return table
 
     def settings(self, kinds: Mapping[str, Column]) -> dict[str, Any]:
-        """Read the `settings` table. A misspelt name is refused, or its default would apply unnoticed."""
-        needed = [name for name, kind in kinds.items() if kind.default is REQUIRED]
-        table = self._settings = self._raw("settings", {"name": Text(), "value": Text()}, 1000, bool(needed))
-        table["name"][:] = map(keyword, table["name"])
+        """Read the `settings` table. An unknown name is refused, or a default would apply unnoticed."""
+        needed = [name for name, kind in kinds.items() if kind.required]
+        table = self._settings = self._raw("settings", _SETTINGS, 1000, bool(needed), None)[0]
+        _refuse_unreadable(table, {"name": table["name"]})
+        written, notes = [identifier(title or "") for title in table["name"]], []
+        for index, title in enumerate(written):
+            if not (found := names.match(kinds, {index: title})):
+                hint = names.nearest(title, kinds)
+                raise table.error(
+                    index, "name", f"unknown setting {title!r}: expected {', '.join(kinds)}{hint}"
+                )
+            ((table["name"][index], (fit,)),) = found.items()
+            table.remarks += [f"{title!r} is {table['name'][index]}"] * (fit.rank > 0)
+            notes.append(fit.note)
         table.unique(["name"])
+        if missing := [name for name in needed if name not in table["name"]]:
+            raise InputError(
+                f"{table.origin}: {lacking('setting', missing)}; found {listed(written) or 'none'}"
+            )
         values = {name: kind.default for name, kind in kinds.items()}
-        mark = numerals.decimal_mark(table["value"])
         for index, name in enumerate(table["name"]):
-            if name not in kinds:
-                raise table.error(index, "name", f"unknown setting {name!r}: expected {', '.join(kinds)}")
-            try:
-                values[name] = table.convert(index, "value", kinds[name], mark)
-            except InputError as error:
-                raise InputError(f"{error} (setting {name!r})") from None
-        for name in needed:
-            if values[name] is REQUIRED:
-                raise self.setting_error(name, "it is missing")
+            values[name] = self._setting(index, kinds[name], notes[index])
+        given = {name for name, cell in zip(table["name"], table["value"], strict=True) if cell is not None}
+        table.remarks += [
+            _stated(name, values[name], "" if name in given else "by default") for name in kinds
+        ]
         return values
 
     def setting_error(self, name: str, cause: str) -> InputError:
@@ -121,82 +113,91 @@ class Source:
             return table.error(table["name"].index(name), "value", f"setting {name!r}: {cause}")
         return InputError(f"{table.origin}: setting {name!r}: {cause}")
 
-    def _raw(self, name: str, columns: Mapping[str, Column], limit: int, required: bool) -> Table:
-        """The wanted columns' cells, trimmed but not converted. Empty cells are None."""
-        found = [sheet for title, sheet in self._sheets if title == name]
-        if len(found) > 1:
-            raise InputError(f"{found[0]} and {found[1]} both hold the table {name!r}: keep one")
-        if not found and required:
-            place = f"a file {name}.csv" if self.path.is_dir() else "a sheet of that name"
-            raise InputError(f"{self.path}: the table {name!r} is missing; expected {place}")
-        table = Table(name, str(found[0] if found else self.path), {column: [] for column in columns})
-        if found:
-            table.delimiter, rows = found[0].open(set(columns))
-            _fill(table, found[0], rows, columns, limit, required)
-        return table
+    def _raw(
+        self, name: str, columns: Mapping[str, Column], limit: int, required: bool, matrix: Matrix | None
+    ) -> tuple[Table, dict[str, str]]:
+        """The wanted cells, trimmed but not converted, and their headers' notes. Empty cells are None."""
+        sheet = self._catalogue.find(name, columns, required)
+        table = Table(name, str(sheet or self.path), {column: [] for column in columns})
+        self._tables.append(table)
+        if sheet is None:
+            return table, {}
+        table.remarks += [f"from {sheet.label!r}"] * (names.keyword(sheet.title) != name)
+        return table, layout.fill(table, sheet, columns, limit, required, matrix)
+
+    def _convert(self, table: Table, columns: Mapping[str, Column], notes: Mapping[str, str]) -> list[str]:
+        """Replace each column by its values, or their causes of refusal. Give the warnings."""
+        numbers = [table[column] for column, kind in columns.items() if isinstance(kind, Number)]
+        mark = numerals.decimal_mark(cell for cells in numbers for cell in cells)
+        converted = {}
+        doubts: list[str] = []
+        for column, kind in columns.items():
+            place = partial(table.place, column=column)
+            cells = Cells(table[column], notes.get(column, ""), mark, table.delimiter, self._units, place)
+            converted[column] = kind.values(cells)
+            doubts += cells.doubts.values()
+            table.remarks += [f"{column} {remark}" for remark in cells.remarks]
+            if not kind.required and (empty := table[column].count(None)):
+                where = f"in {counted(empty, 'empty cell')}" if column in table.titles else ""
+                table.remarks.append(_stated(column, kind.default, where or "by default"))
+        for column in table.across[:1]:  # a matrix's cells are placed by its header, so that must be sound
+            _refuse_unreadable(table, {column: converted[column]})
+        table.columns = converted
+        return doubts
+
+    def _setting(self, index: int, kind: Column, note: str) -> Any:
+        """A setting's value. Its unit may stand in its name, its value or a column `unit`."""
+        table = self._settings
+        place, unit = table.place(index, "value"), identifier(table["unit"][index] or "").strip("-–")
+        if kind.measure and unit and not note:
+            if units.kind(unit):
+                note = unit
+            else:
+                warn(f"{place}: {unit!r} is not a known unit, so the number is read as it stands")
+        mark = numerals.decimal_mark(table["value"])
+        cells = Cells([table["value"][index]], note, mark, table.delimiter, self._units, lambda _: place)
+        (value,) = kind.values(cells)
+        if isinstance(value, Unreadable):
+            raise InputError(f"{place}: {value.cause} (setting {table['name'][index]!r})")
+        for doubt in cells.doubts.values():
+            warn(doubt)
+        return value
 
 
-def _refuse_totals(table: Table, numbers: list[str]) -> None:
-    """A last row named Total, with a column's sum in it, would otherwise be planned as one more order."""
-    label = next(iter(table.columns))
-    if len(table) > 1 and keyword(table[label][-1]).rstrip(":") in ("total", "totals", "sum", "grand_total"):
-        for *above, last in (table[column] for column in numbers):
-            if all(isinstance(value, int | float) for value in (*above, last)) and math.isclose(
-                sum(above), last
-            ):
-                raise table.error(
-                    len(table) - 1, label, "this looks like a row of totals; delete or rename it"
-                )
+def _stated(name: str, value: Any, why: str) -> str:
+    if value in (None, ""):
+        return f"no {name} {why.removeprefix('by default') or 'is given'}"
+    if isinstance(value, bool):
+        value = "yes" if value else "no"
+    elif isinstance(value, float):
+        value = f"{value:.15g}" if math.isfinite(value) else "unlimited"
+    return f"{name} is {value} {why}".rstrip()
 
 
-def _filled(rows: Iterator[Row]) -> Iterator[Row]:
-    for number, cells in rows:
-        cells = [(cell.strip() or None) if isinstance(cell, str) else cell for cell in cells]
-        if any(cell is not None for cell in cells):
-            yield number, cells
+def _refuse_unreadable(table: Table, columns: Mapping[str, list[Any]]) -> None:
+    """Raise the error of the first row that has one."""
+    faults = [
+        (list(map(type, values)).index(Unreadable), place, column)
+        for place, (column, values) in enumerate(columns.items())
+        if Unreadable in map(type, values)
+    ]
+    if faults:
+        index, _, column = min(faults)
+        raise table.error(index, column, columns[column][index].cause)
 
 
-def _header(sheet: Sheet, rows: Iterator[Row], columns: Mapping[str, Column]) -> list[str] | None:
-    """Read up to the first row that names every required column. None if the sheet is blank."""
-    needed = [column for column, kind in columns.items() if kind.default is REQUIRED]
-    misses = []
-    for number, cells in islice(rows, HEADER_ROWS):
-        header = [keyword(cell) for cell in cells]
-        if missing := [column for column in needed if column not in header]:
-            misses.append((len(missing), number, missing[0]))
-            continue
-        for column in columns:
-            if header.count(column) > 1:
-                raise InputError(f"{sheet}, row {number}, column {column!r}: the header has it twice")
-        return header
-    if not misses:
-        return None
-    _, number, column = min(misses)
-    raise InputError(f"{sheet}, row {number}: the column {column!r} is missing; needed: {', '.join(needed)}")
-
-
-def _fill(
-    table: Table, sheet: Sheet, rows: Iterator[Row], columns: Mapping[str, Column], limit: int, required: bool
-) -> None:
-    rows = _filled(rows)
-    header = _header(sheet, rows, columns)
-    if header is None:
-        if required:
-            raise InputError(f"{sheet}: the table is empty; it needs the header {', '.join(columns)}")
-        return
-    places = {column: header.index(column) if column in header else None for column in columns}
-    width = max(place for place, title in enumerate(header) if title) + 1
-    for number, cells in rows:
-        if table.delimiter == "," and len(cells) > len(header) and any(cells[width:]):
-            raise InputError(
-                f"{sheet}, row {number}: {len(cells)} cells under {len(header)} headers; "
-                "put quotes round a value that contains a comma"
+def _warn_of_lookalikes(identifiers: list[tuple[Table, str]]) -> None:
+    """Columns of one name hold one kind of identifier, whichever table they are in."""
+    spellings: dict[tuple[str, str], str] = {}
+    told: set[frozenset[str]] = set()
+    for table, column in identifiers:
+        values = filter(None, dict.fromkeys(table[column]))
+        pairs = [(value, spellings.setdefault((column, names.folded(value)), value)) for value in values]
+        if new := [pair for pair in pairs if pair[0] != pair[1] and frozenset(pair) not in told]:
+            told.update(map(frozenset, new))
+            (value, other), *more = new
+            also = f" (likewise {listed((pair[0] for pair in more), 5)})" * bool(more)
+            warn(
+                f"{table.place(table[column].index(value), column)}: {value!r} and {other!r} differ only in "
+                f"case, spacing or a trailing .0, but count as two{also}; spell them alike if they are one"
             )
-        values = [None if place is None or place >= len(cells) else cells[place] for place in places.values()]
-        if all(value is None for value in values):
-            continue  # a note beside the table
-        if len(table) == limit:
-            raise InputError(f"{sheet}, row {number}: more than the limit of {limit:,} rows")
-        table.row_numbers.append(number)
-        for column, value in zip(columns, values, strict=True):
-            table[column].append(value)

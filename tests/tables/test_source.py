@@ -6,7 +6,9 @@ import openpyxl
 import pytest
 
 from lotlab import InputError
-from lotlab.tables import Flag, Number, Source, Text
+from lotlab.tables import Flag, InputWarning, Number, Source, Text
+
+pytestmark = pytest.mark.filterwarnings("error::lotlab.tables.InputWarning")
 
 COLUMNS = {"order": Text(), "unit_time": Number(minimum=0), "rush": Flag(default=False)}
 CLEAN = "order,unit_time,rush\n007,1234.5,yes\nNA,2,\nMüller,0.25,no\n"
@@ -62,10 +64,10 @@ def test_ways_of_saving(tmp_path, text):
     assert rows(saved(tmp_path, text)) == ROWS
 
 
-def test_another_code_page_is_not_misread_in_silence(tmp_path, monkeypatch, caplog):
-    assert rows(saved(tmp_path, CLEAN, "cp1252")) == ROWS and not caplog.text
-    rows(saved(tmp_path, "order,unit_time\nЗаказ,1", "cp1251"))
-    assert "LOTLAB_ENCODING" in caplog.text
+def test_another_code_page_is_not_misread_in_silence(tmp_path, monkeypatch):
+    assert rows(saved(tmp_path, CLEAN, "cp1252")) == ROWS
+    with pytest.warns(InputWarning, match="LOTLAB_ENCODING"):
+        rows(saved(tmp_path, "order,unit_time\nЗаказ,1", "cp1251"))
     monkeypatch.setenv("LOTLAB_ENCODING", "cp1251")
     assert rows(tmp_path) == [("Заказ", 1, False)]
 
@@ -104,7 +106,6 @@ def test_other_numbers_settle_a_doubtful_one(tmp_path, text, value):
         ("b,1,maybe", "row 3, column 'rush': 'maybe' is neither yes nor no"),
         ("a,2", "row 3, column 'order': duplicate order 'a', already in row 2"),
         ("b,1,5,no", "row 3: 4 cells under 3 headers"),
-        ("b,2\nTotal,3", "row 4, column 'order': this looks like a row of totals"),
         ('"b,1\nc,2', "row 3: a quote is not closed"),
         ("b,1\nc,1\nd,1\ne,1\nf,1", "row 7: more than the limit of 5 rows"),
     ],
@@ -145,8 +146,8 @@ def test_settings(tmp_path):
 
     assert settings(" Lot Time ;2,5") == {"lot_time": 2.5, "whole": True}
     for text, message in [
-        ("", "'lot_time': it is missing"),
-        ("lot_tim;1", "unknown setting"),
+        ("", "the setting 'lot_time' is missing"),
+        ("lot_tim;1", "unknown setting.*did you mean 'lot_time'"),
         ("lot_time;0", "row 2"),
     ]:
         with pytest.raises(InputError, match=message):
