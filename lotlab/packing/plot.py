@@ -1,9 +1,11 @@
 """The lot chart: time across, and each lot's orders stacked up to the capacity."""
 
+import functools
 from collections import defaultdict
 from typing import TYPE_CHECKING
 
-from lotlab.figures import PALETTE, literal
+from lotlab.charts import POINTS, boxes, footnote, legible, letters, listing, room, shortened
+from lotlab.figures import PALETTE
 from lotlab.packing.instance import Instance
 from lotlab.result import Plan
 
@@ -13,54 +15,79 @@ if TYPE_CHECKING:
 MAX_BLOCKS = 1_500
 MAX_BARS = 150
 MAX_LABELS = 120
-LABEL_POINTS = 8
+FEWEST_LETTERS = 6
+"""A name is not cut shorter than this."""
 
 Stacks = dict[int, list[tuple[str, float]]]
 
 
 def plot(instance: Instance, plan: Plan, ax: "Axes | None" = None) -> "Axes":
-    """Draw each order as a block, named where there is room. A large plan shows loads and counts instead."""
+    """Draw each order as a block, named on it or below the chart.
+
+    A large plan names the orders that finish last, and a very large one shows only loads and counts.
+    """
     import matplotlib.pyplot as plt
     from matplotlib.ticker import MaxNLocator
 
-    if ax is None:
-        _, ax = plt.subplots(figsize=(8, 3.6), layout="constrained")
     size = dict(instance.orders)
     stacks: Stacks = defaultdict(list)
     for row in plan["orders"]:
         stacks[row["lot"]].append((row["order"], size[row["order"]]))
+    named = len(plan["orders"]) <= MAX_LABELS
+    if ax is None:
+        widest = max((min(letters(name), 16) for name in size), default=0) if named else 0
+        inches = min(max(8, 1 + 0.09 * widest * len(stacks)), 14), 3.6 if len(size) <= 30 else 5
+        _, ax = plt.subplots(figsize=inches, layout="constrained")
     ax.set(xlim=(0, max(stacks, default=1) * instance.lot_time), ylim=(0, 1.14 * instance.capacity))
     ax.set(xlabel=f"Time (one lot takes {instance.lot_time:g})", ylabel="Load of the lot")
     ax.xaxis.set_major_locator(MaxNLocator(steps=[1, 2, 5, 10], integer=instance.lot_time % 1 == 0))
     ax.axhline(instance.capacity, color="black", linestyle="--", linewidth=1, label="capacity")
     if len(plan["orders"]) <= MAX_BLOCKS and len(stacks) <= MAX_BARS:
-        _blocks(ax, stacks, instance.lot_time, named=len(plan["orders"]) <= MAX_LABELS)
+        _blocks(ax, stacks, instance.lot_time)
     else:
         _outline(ax, stacks, instance.lot_time)
+    if named:
+        _name_blocks(ax, stacks, instance.lot_time)
+    else:
+        last = [name for lot in sorted(stacks, reverse=True)[:8] for name, _ in stacks[lot]][:8]
+        footnote(ax, f"Finishing last, from lot {max(stacks):,} backwards: {listing(last)}.")
     ax.legend(loc="upper right", ncols=3, frameon=False, fontsize="small", borderaxespad=0)
-    return ax
+    return legible(ax)
 
 
-def _blocks(ax: "Axes", stacks: Stacks, hours: float, named: bool) -> None:
-    from matplotlib.collections import PolyCollection
-
-    points = 72 / ax.figure.dpi
-    width = 0.9 * hours / ax.get_xlim()[1] * ax.bbox.width * points
-    height = ax.bbox.height * points / ax.get_ylim()[1]  # Of one unit of size.
-    corners, colours = [], []
+def _blocks(ax: "Axes", stacks: Stacks, hours: float) -> None:
+    shapes, colours = [], []
     for lot, orders in stacks.items():
-        left, right, bottom = (lot - 0.95) * hours, (lot - 0.05) * hours, 0.0
-        for place, (name, size) in enumerate(orders):
-            corners.append([(left, bottom), (right, bottom), (right, bottom + size), (left, bottom + size)])
+        bottom = 0.0
+        for place, (_, size) in enumerate(orders):
+            shapes.append(((lot - 0.95) * hours, (lot - 0.05) * hours, bottom, bottom + size))
             colours.append(PALETTE[1 if place % 2 else 4])
-            letters = int(width / (0.7 * LABEL_POINTS))
-            if named and size * height >= LABEL_POINTS and letters >= min(len(name), 6):
-                text = " ".join(name.split())
-                text = text if len(text) <= letters else f"…{text[1 - letters :]}"
-                middle = (left + right) / 2, bottom + size / 2
-                ax.text(*middle, literal(text), ha="center", va="center", fontsize=LABEL_POINTS)
             bottom += size
-    ax.add_collection(PolyCollection(corners, facecolors=colours, edgecolors="white", linewidths=0.4))
+    boxes(ax, shapes, facecolors=colours, edgecolors="white", linewidths=0.4)
+
+
+def _name_blocks(ax: "Axes", stacks: Stacks, hours: float) -> None:
+    """Along a block or up it, and in a footnote where neither fits."""
+    names = [name for orders in stacks.values() for name, _ in orders]
+    labels = functools.cache(lambda length: shortened(names, length))
+    unnamed = defaultdict(list)
+    for lot, orders in sorted(stacks.items()):
+        bottom = 0.0
+        for name, size in orders:
+            across, lines = room(ax, 0.9 * hours, size)
+            ways = [(int(across) * (lines >= 1), 0), (int(lines / 0.7) * (across >= 1.5), 90)]
+            length, angle = max(ways, key=lambda way: min(way[0], letters(name)))
+            if length >= min(letters(name), FEWEST_LETTERS) and letters(labels(length)[name]) <= length + 2:
+                middle = (lot - 0.5) * hours, bottom + size / 2
+                ax.text(
+                    *middle, labels(length)[name], ha="center", va="center", fontsize=POINTS, rotation=angle
+                )
+            else:
+                unnamed[lot].append(labels(24)[name])
+            bottom += size
+    if unnamed:
+        lots = "; ".join(f"lot {lot}: {', '.join(rest)}" for lot, rest in unnamed.items())
+        footnote(ax, f"Unnamed blocks, from the bottom up. In {lots}.")
 
 
 def _outline(ax: "Axes", stacks: Stacks, hours: float) -> None:

@@ -47,13 +47,13 @@ def tabulate(instance: Instance, pegs: Iterable[tuple[Order, Lot | Release, int]
         for table, columns in DATED.items():
             for dated in plan[table]:
                 for column in columns:
-                    dated[f"{column}_date"] = _date(
+                    dated[f"{column}_date"] = date(
                         instance.now, dated[column] * (24 if column == "day" else 1)
                     )
     return plan
 
 
-def _date(now: datetime, hours: float) -> str | None:
+def date(now: datetime, hours: float) -> str | None:
     """As ISO 8601 text, to the second. None beyond the calendar's years 1 to 9999."""
     try:
         return (now + timedelta(seconds=round(3600 * hours))).isoformat(" ", "seconds")

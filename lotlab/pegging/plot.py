@@ -1,17 +1,23 @@
 """The pegging chart: for each order, what supplies it and when, against its due date."""
 
+import math
 from collections import defaultdict
+from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
-from lotlab.figures import PALETTE, literal
+from lotlab.charts import POINTS, legible, letters, shortened
+from lotlab.figures import PALETTE
 from lotlab.pegging.instance import Instance
+from lotlab.pegging.plan import date
 from lotlab.result import Plan
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 NAMED_ROWS = 40
-"""Above this many orders, rows are numbered and single pegs are not drawn."""
+"""Above this many orders, rows are numbered, single pegs are not drawn, and only the latest are named."""
+
+LATEST = 10
 
 LABELS = 30
 """Above this many distinct points, pegs are not labelled."""
@@ -37,18 +43,64 @@ def plot(instance: Instance, plan: Plan, ax: "Axes | None" = None) -> "Axes":
     ax.plot(due, places, "|", color="black", markersize=size, markeredgewidth=1.5, label="due", zorder=2.5)
     if named:
         _pegs(ax, instance, plan)
-        names = [f"{row['order']} ({row['product']})" if row["product"] else row["order"] for row in rows]
-        ax.set_yticks(places, [literal(_short(name, 30)) for name in names])
+        orders, products = (
+            shortened((row["order"] for row in rows), 30),
+            shortened(row["product"] for row in rows),
+        )
+        names = [
+            orders[row["order"]] + f" ({products[row['product']]})" * bool(row["product"]) for row in rows
+        ]
+        ax.set_yticks(places, names)
+    else:
+        _name_latest(ax, plan)
     ax.set(xlabel="hours from now", ylabel="order" if named else "order's place in the plan")
+    if instance.now is not None:
+        _date_axis(ax, instance.now, max([0, *due, *done]) - min([0, *due]))
     ax.set_ylim(len(rows) + 0.6, 0.2)
     ax.margins(x=0.08)
     ax.set_title(f"total tardiness {sum(row['tardiness'] for row in rows):,.10g} h", loc="right")
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
-    return ax
+    return legible(ax)
 
 
-def _short(text: str, length: int) -> str:
-    return text if len(text) <= length else text[: length - 1] + "…"
+def _date_axis(ax: "Axes", now: datetime, span: float) -> None:
+    """Ticks at whole hours, days or weeks from now, each with its date."""
+    from matplotlib.ticker import MultipleLocator
+
+    least = span / 6
+    step = next(
+        (hours for hours in (1, 2, 4, 6, 12, 24, 48, 96) if hours >= least), 168 * math.ceil(least / 168)
+    )
+    ax.xaxis.set_major_locator(MultipleLocator(step))
+    ax.xaxis.set_major_formatter(lambda x, _: "\n".join([f"{x:,.10g}", *(date(now, x) or "")[:16].split()]))
+    ax.tick_params(axis="x", labelsize=POINTS)
+
+
+def _name_latest(ax: "Axes", plan: Plan) -> None:
+    """In a column beside the chart, each with a line to the end of its bar."""
+    late = [(y, row) for y, row in enumerate(plan["orders"], 1) if row["tardiness"] > 0]
+    late = sorted(sorted(late, key=lambda pair: -pair[1]["tardiness"])[:LATEST], key=lambda pair: pair[0])
+    names = shortened((row["order"] for _, row in late), 30)
+    if late:
+        ax.annotate(
+            "latest orders", (1.03, 0.7), xycoords="axes fraction", weight="bold", fontsize=POINTS + 1
+        )
+    for line, (y, row) in enumerate(late, 1):
+        ax.annotate(
+            f"{names[row['order']]}: {row['tardiness']:,.5g} h late",
+            (row["completion"], y),
+            (1.03, 0.7 - 0.06 * line),
+            textcoords="axes fraction",
+            va="center",
+            fontsize=POINTS,
+            arrowprops={
+                "arrowstyle": "-",
+                "color": "0.4",
+                "linewidth": 0.6,
+                "relpos": (0, 0.5),
+                "shrinkB": 0,
+            },
+        )
 
 
 def _pegs(ax: "Axes", instance: Instance, plan: Plan) -> None:
@@ -64,8 +116,9 @@ def _pegs(ax: "Axes", instance: Instance, plan: Plan) -> None:
             ax.scatter(
                 [row["ready"] for row in rows], [place[row["order"]] for row in rows], 22, zorder=3, **style
             )
+        sources = shortened((str(row[column]) for row in rows), 16)
         for row in rows:
-            source = _short(str(row[column]), 10)
+            source = sources[str(row[column])]
             labels[place[row["order"]], row["ready"]].append(f"{column} {source}: {row['quantity']}")
     if not labels or len(labels) > LABELS:
         return
@@ -74,14 +127,14 @@ def _pegs(ax: "Axes", instance: Instance, plan: Plan) -> None:
     edge = (0, 0.0)
     for (y, ready), parts in sorted(labels.items()):
         text = ", ".join(parts) if len(parts) <= 2 else f"{len(parts)} sources"
-        if (y, ready - character * len(text) / 2) >= edge:
+        if (y, ready - character * letters(text) / 2) >= edge:
             ax.annotate(
-                literal(text),
+                text,
                 (ready, y),
                 (0, 10),
                 textcoords="offset points",
                 ha="center",
-                fontsize=8,
+                fontsize=POINTS,
                 bbox=BACKING,
             )
-            edge = (y, ready + character * len(text) / 2)
+            edge = (y, ready + character * letters(text) / 2)

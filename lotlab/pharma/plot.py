@@ -3,8 +3,9 @@
 from collections import defaultdict
 from typing import TYPE_CHECKING, Any
 
-from lotlab.figures import PALETTE, literal
+from lotlab.charts import Key, boxes, footnote, legible, listing, shortened
 from lotlab.pharma.instance import Instance
+from lotlab.pharma.waiting import backlogs
 from lotlab.result import Plan
 
 if TYPE_CHECKING:
@@ -12,52 +13,39 @@ if TYPE_CHECKING:
 
 LABELLED = (20, 13)
 """Up to this many bays and periods, each cell names its products and batches."""
-LEGEND = 24
-"""Up to this many families have a legend."""
-HATCHES = ("", "....", "\\\\\\\\")
+CHANGEOVER = "#555555"
 
 
 def plot(instance: Instance, plan: Plan, ax: "Axes | None" = None) -> "Axes":
     """Colour shows the family and grey a changeover. "P (3)" is three batches of product P."""
-    import matplotlib.pyplot as plt
-    from matplotlib.collections import PolyCollection
 
     bays, periods = len(instance.bays), instance.periods
     labelled = bays <= LABELLED[0] and periods <= LABELLED[1]
-    if ax is None:
-        size = (min(5 + 0.85 * periods, 14), min(1.4 + 0.75 * bays, 12))
-        _, ax = plt.subplots(figsize=size, layout="constrained")
     cells: dict[tuple[str, int], list[dict[str, Any]]] = defaultdict(list)
     for row in plan["batches"]:
         cells[row["bay"], row["period"]].append(row)
-    families = list(dict.fromkeys(instance.family.values()))
-    top = 0.2 if labelled else -0.35
-    handles, names = [], []
-    for family, spans in _spans(instance, plan, cells).items():
-        boxes = [[(a, y + top), (b, y + top), (b, y + 0.42), (a, y + 0.42)] for y, a, b in spans]
-        turn, colour = (0, 0) if family is None else divmod(families.index(family), len(PALETTE) - 1)
-        bars = PolyCollection(boxes, facecolor="#555555" if family is None else PALETTE[colour], linewidth=0)
-        bars.set(hatch=HATCHES[turn % len(HATCHES)], edgecolor="white")
-        handles.append(ax.add_collection(bars))
-        names.append("changeover" if family is None else f"family {_name(family)}")
-    if labelled:
-        _label(ax, instance, cells)
+    spans, top = _spans(instance, plan, cells), 0.2 if labelled else -0.35
+    busy = {family: sum(b - a for _, a, b in found) for family, found in spans.items() if family is not None}
+    key = Key("family", list(dict.fromkeys(instance.family.values())), busy, "busiest families")
+    ax = ax or key.axes(min(4.5 + 0.85 * periods, 13.5), min(1.4 + 0.75 * bays, 12))
     ax.set(xlim=(0, periods), ylim=(bays - 0.5, -0.5), xlabel="period", ylabel="bay")
     shown = range(0, periods, 1 + periods // 25)
     ax.set_xticks([t + 0.5 for t in shown], [str(t + 1) for t in shown])
     rows = range(0, bays, 1 + bays // 61)
-    ax.set_yticks(rows, [_name(instance.bays[y].name) for y in rows])
+    ax.set_yticks(rows, list(shortened(instance.bays[y].name for y in rows).values()))
     ax.set_xticks(range(periods + 1), minor=True)
     ax.set_yticks([y + 0.5 for y in range(bays)], minor=True)
     ax.grid(which="minor", color="#dddddd")
     ax.tick_params(which="both", length=0)
-    if 0 < len(handles) <= LEGEND + 1:
-        ax.legend(handles, names, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
-    return ax
-
-
-def _name(text: str, length: int = 16) -> str:
-    return literal(text[: length - 1] + "…" if len(text) > length else text)
+    key.draw(ax, [(family, (a, b, y + top, y + 0.42)) for family in busy for y, a, b in spans[family]])
+    changes = [(a, b, y + top, y + 0.42) for y, a, b in spans.get(None, ())]
+    boxes(ax, changes, facecolors=CHANGEOVER, linewidths=0)
+    key.legend(ax, [("changeover", (CHANGEOVER, ""))] * bool(changes))
+    if labelled:
+        _label(ax, instance, cells)
+    if waiting := list(backlogs(instance, plan)):
+        footnote(ax, f"Demand waits, the costliest first, for {listing(waiting)}.")
+    return legible(ax)
 
 
 def _spans(
@@ -86,8 +74,9 @@ def _spans(
 
 def _label(ax: "Axes", instance: Instance, cells: dict[tuple[str, int], list[dict[str, Any]]]) -> None:
     place = {bay.name: y for y, bay in enumerate(instance.bays)}
+    names = shortened(instance.family, 9)
     for (bay, period), rows in cells.items():
-        lines = [f"{_name(row['product'], 9)} ({row['batches']:g})" for row in rows]
+        lines = [f"{names[row['product']]} ({row['batches']:g})" for row in rows]
         if len(lines) > 4:
             lines[3:] = [f"and {len(lines) - 3} more"]
         size = 8 if len(lines) < 4 else 6.5

@@ -10,25 +10,27 @@ NAMED = 5
 """The products whose waiting costs most are explained, up to this many."""
 
 
+def backlogs(instance: Instance, plan: Plan) -> dict[str, dict[int, float]]:
+    """The demand that waits, by product and period. The costliest product comes first."""
+    found: dict[str, dict[int, float]] = defaultdict(dict)
+    for row in plan.get("stock", ()):
+        if row["backlog"] > 0:
+            found[row["product"]][row["period"]] = row["backlog"]
+    cost = {product.name: product.backorder_cost for product in instance.products}
+    return dict(sorted(found.items(), key=lambda item: -cost[item[0]] * sum(item[1].values())))
+
+
 def why_demand_waits(instance: Instance, plan: Plan) -> str:
     """A line for each product with a backlog, on the first period in which it has one."""
-    backlogs: dict[str, dict[int, float]] = defaultdict(dict)
-    for row in plan["stock"]:
-        if row["backlog"] > 0:
-            backlogs[row["product"]][row["period"]] = row["backlog"]
-    plant = _Plant(instance, plan)
-    waiting = sorted(
-        backlogs, key=lambda name: -plant.products[name].backorder_cost * sum(backlogs[name].values())
-    )
-    lines = []
-    for name in waiting[:NAMED]:
-        period, units = min(backlogs[name].items())
+    waiting, plant, lines = backlogs(instance, plan), _Plant(instance, plan), []
+    for name, backlog in list(waiting.items())[:NAMED]:
+        period, units = min(backlog.items())
         demand = plant.products[name].demand
-        whole = math.isclose(backlogs[name].get(instance.periods, 0), sum(demand))
+        whole = math.isclose(backlog.get(instance.periods, 0), sum(demand))
         what = (
             f"All demand for {name!r} waits"
             if whole
-            else f"In period {period}, {units:,.10g} of {name!r} wait"
+            else f"{name!r} is {units:,.10g} short in period {period}"
         )
         lines.append(f"{what}: {plant.reason(name, period)}.")
     if len(waiting) > NAMED:

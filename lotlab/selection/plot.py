@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from lotlab.charts import MAX_BARS, POINTS, Key, boxes, legible, letters, room, shortened
+from lotlab.plans import Row
 from lotlab.result import Plan
 from lotlab.selection.instance import Instance
 
@@ -13,8 +15,6 @@ if TYPE_CHECKING:
 
 MAX_ROW_LABELS = 40
 MAX_LABELLED_BARS = 400
-MAX_NAME = 24  # characters of a name that are shown
-FONT_SIZE = 8
 HALF_BAR = 0.36
 
 
@@ -24,29 +24,25 @@ def plot(instance: Instance, plan: Plan, ax: Axes | None = None) -> Axes:
     A bar wide enough for it reads "order·period". Dashed lines end the periods. The plan need not be
     feasible: the part of an operation that runs past the end of its lot's period is hatched.
     """
-    import matplotlib.pyplot as plt
 
     rows = {machine: row for row, machine in enumerate(instance.machines)}
-    if ax is None:
-        _, ax = plt.subplots(figsize=(9, min(1.4 + 0.4 * len(rows), 9)), layout="constrained")
-    operations = plan["operations"]
+    operations, profits = plan["operations"], {order.name: order.profit for order in instance.orders}
+    key = Key(
+        "order", list(profits), {row["order"]: profits[row["order"]] for row in operations}, "highest profits"
+    )
+    ax = ax or key.axes(8.5, min(1.4 + 0.4 * len(rows), 9))
     _draw_frame(ax, instance, max((operation["finish"] for operation in operations), default=0))
-    _draw_bars(ax, instance, operations, rows)
+    _draw_bars(ax, instance, operations, rows, key)
     if len(operations) <= MAX_LABELLED_BARS:
         _label_bars(ax, operations, rows)
-    return ax
-
-
-def _shown(name: str) -> str:
-    from lotlab.figures import literal
-
-    return literal(name if len(name) <= MAX_NAME else name[: MAX_NAME - 1] + "…")
+    key.legend(ax)
+    return legible(ax)
 
 
 def _draw_frame(ax: Axes, instance: Instance, last_finish: float) -> None:
     machines, length = instance.machines, instance.period_length
     ticks = range(0, len(machines), max(1, math.ceil(len(machines) / MAX_ROW_LABELS)))
-    ax.set_yticks(ticks, [_shown(machines[row]) for row in ticks])
+    ax.set_yticks(ticks, list(shortened(machines[row] for row in ticks).values()))
     ax.set_ylim(max(len(machines), 1) - 0.5, -0.5)
     ax.set_xlim(0, 1.01 * max(instance.periods * length, last_finish))
     ax.set_xlabel("Time (in the unit of the period length)")
@@ -61,49 +57,33 @@ def _draw_frame(ax: Axes, instance: Instance, last_finish: float) -> None:
     top.set_xlabel("Period")
 
 
-def _draw_bars(ax: Axes, instance: Instance, operations: list[dict[str, Any]], rows: dict[str, int]) -> None:
-    from matplotlib.collections import PolyCollection
-
-    from lotlab.figures import PALETTE
-
-    def box(row: int, left: float, right: float) -> list[tuple[float, float]]:
-        low, high = row - HALF_BAR, row + HALF_BAR
-        return [(left, low), (right, low), (right, high), (left, high)]
-
-    orders = {order.name: (order, PALETTE[i % len(PALETTE)]) for i, order in enumerate(instance.orders)}
-    bars, colours, setups, late = [], [], [], []
+def _draw_bars(ax: Axes, instance: Instance, operations: list[Row], rows: dict[str, int], key: Key) -> None:
+    routes = {order.name: order.route for order in instance.orders}
+    bars, setups, late = [], [], []
     for operation in operations:
-        order, colour = orders[operation["order"]]
         row, start, finish = rows[operation["machine"]], operation["start"], operation["finish"]
-        bars.append(box(row, start, finish))
-        colours.append(colour)
-        setups.append(box(row, start, start + order.route[operation["step"] - 1].setup_time))
+        height = row - HALF_BAR, row + HALF_BAR
+        bars.append((operation["order"], (start, finish, *height)))
+        setups.append((start, start + routes[operation["order"]][operation["step"] - 1].setup_time, *height))
         due = operation["period"] * instance.period_length
         if finish > due * (1 + 1e-6):
-            late.append(box(row, max(start, due), finish))
-    ax.add_collection(PolyCollection(bars, facecolors=colours, linewidths=0))
-    ax.add_collection(PolyCollection(setups, facecolors="white", alpha=0.55, linewidths=0))
+            late.append((max(start, due), finish, *height))
+    key.draw(ax, bars)
+    if len(bars) <= MAX_BARS:
+        boxes(ax, setups, facecolors="white", alpha=0.55, linewidths=0)
     if len(bars) <= MAX_LABELLED_BARS:
-        ax.add_collection(PolyCollection(bars, facecolors="none", edgecolors="0.15", linewidths=0.5))
+        boxes(ax, [box for _, box in bars], facecolors="none", edgecolors="0.15", linewidths=0.5)
     if late:
-        ax.add_collection(PolyCollection(late, facecolors="none", edgecolors="black", hatch="////"))
+        boxes(ax, late, facecolors="none", edgecolors="black", hatch="////")
 
 
-def _label_bars(ax: Axes, operations: list[dict[str, Any]], rows: dict[str, int]) -> None:
-    points = 72 / ax.figure.dpi
-    if ax.bbox.height * points / max(len(rows), 1) < 1.3 * FONT_SIZE:
-        return
-    points_per_time = ax.bbox.width * points / ax.get_xlim()[1]
+def _label_bars(ax: Axes, operations: list[Row], rows: dict[str, int]) -> None:
+    names = shortened(operation["order"] for operation in operations)
+    backing = {"boxstyle": "round,pad=0.12", "facecolor": "white", "alpha": 0.8, "linewidth": 0}
     for operation in operations:
         start, finish = operation["start"], operation["finish"]
-        label = f"{_shown(operation['order'])}·{operation['period']}"
-        if (finish - start) * points_per_time >= FONT_SIZE * (0.65 * len(label) + 0.3):
-            ax.text(
-                (start + finish) / 2,
-                rows[operation["machine"]],
-                label,
-                ha="center",
-                va="center",
-                fontsize=FONT_SIZE,
-                bbox={"boxstyle": "round,pad=0.12", "facecolor": "white", "alpha": 0.8, "linewidth": 0},
-            )
+        label = f"{names[operation['order']]}·{operation['period']}"
+        across, lines = room(ax, finish - start, 1)
+        if lines >= 1.3 and across >= letters(label) + 0.5:
+            middle = (start + finish) / 2, rows[operation["machine"]]
+            ax.text(*middle, label, ha="center", va="center", fontsize=POINTS, bbox=backing)

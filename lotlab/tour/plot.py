@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lotlab.figures import PALETTE, literal
+from lotlab.charts import footnote, legible, shortened
+from lotlab.figures import PALETTE
 from lotlab.result import Plan
 from lotlab.tour.instance import Instance
 
@@ -15,6 +16,9 @@ if TYPE_CHECKING:
 
 DRAWN_CITIES = 20
 """Up to this many cities are drawn on a circle."""
+
+NAMED_CITIES = 60
+"""Up to this many are named on the axes of the from-to chart."""
 
 BEND = 0.15
 
@@ -27,7 +31,7 @@ def plot(instance: Instance, plan: Plan, ax: "Axes | None" = None) -> "Axes":
         _, ax = plt.subplots(figsize=(7, 6.5), layout="constrained")
     draw = _circle if len(instance.cities) <= DRAWN_CITIES else _matrix
     draw(ax, instance, plan["arcs"])
-    return ax
+    return legible(ax)
 
 
 def _circle(ax: "Axes", instance: Instance, arcs: list[dict[str, Any]]) -> None:
@@ -37,11 +41,11 @@ def _circle(ax: "Axes", instance: Instance, arcs: list[dict[str, Any]]) -> None:
     size = len(instance.cities)
     at = {city.name: cmath.rect(1, math.pi * (0.5 - 2 * k / size)) for k, city in enumerate(instance.cities)}
     loops = {row["from"] for row in arcs if row["from"] == row["to"]}
+    names = shortened(at, 16)
     for name, visits in instance.cities:
         ax.plot(*_xy(at[name]), "o", color=PALETTE[1], markersize=11, zorder=3)
-        short = name if len(name) <= 16 else name[:15] + "…"
         side = "center" if abs(at[name].real) < 0.2 else "left" if at[name].real > 0 else "right"
-        label = f"{literal(short)}\n{visits:,} visit{'s' * (visits != 1)}"
+        label = f"{names[name]}\n{visits:,} visit{'s' * (visits != 1)}"
         ax.text(*_xy(at[name] * (1.42 if name in loops else 1.2)), label, ha=side, va="center", fontsize=9)
     style: dict[str, Any] = {"arrowstyle": "-|>", "mutation_scale": 13, "shrinkA": 6, "shrinkB": 6}
     box = {"facecolor": "white", "edgecolor": "none", "pad": 0.8}
@@ -87,3 +91,12 @@ def _matrix(ax: "Axes", instance: Instance, arcs: list[dict[str, Any]]) -> None:
     ax.figure.colorbar(dots, ax=ax, label="times travelled", shrink=0.7)
     ax.set(xlabel="to city (place in the list)", ylabel="from city (place in the list)", aspect="equal")
     ax.set(xlim=(0, len(place) + 1), ylim=(len(place) + 1, 0))
+    if len(place) <= NAMED_CITIES:
+        names = list(shortened(place, 16).values())
+        ax.set_xticks(list(place.values()), names, rotation=90, fontsize=6)
+        ax.set_yticks(list(place.values()), names, fontsize=6)
+        ax.set(xlabel="to city", ylabel="from city")
+    if dearest := sorted(arcs, key=lambda row: -row["count"] * (row.get("cost") or 0))[:5]:
+        label = shortened(row[end] for row in dearest for end in ("from", "to"))
+        moves = ", ".join(f"{label[row['from']]} → {label[row['to']]}" for row in dearest)
+        footnote(ax, f"The moves that cost most in all: {moves}.")

@@ -10,7 +10,7 @@ def test_lots_and_carry_overs_are_drawn_and_names_stay_text():
     ax.figure.canvas.draw()
     plt.close(ax.figure)
     assert [text.get_text() for text in ax.texts] == list("ABABA")
-    assert [len(collection.get_paths()) for collection in ax.collections[:2]] == [5, 1]
+    assert [len(collection.get_paths()) for collection in ax.collections[1:]] == [3, 2, 1]
     assert ax.get_yticklabels()[0].get_text() == r"\$\nonsense\$"
 
 

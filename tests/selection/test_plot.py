@@ -32,8 +32,30 @@ def test_an_empty_plan():
 
 
 def test_a_huge_plan_has_few_labels():
-    orders = tuple(Order(str(n), 1, 0, 0, (1,), (Step(f"m{n % 500}", 1, 0),)) for n in range(5000))
+    orders = tuple(Order(str(n), n, 0, 0, (1,), (Step(f"m{n % 500}", 1, 0),)) for n in range(5000))
     operations = [operation(str(n), 1, 1, f"m{n % 500}", n // 500, n // 500 + 1) for n in range(5000)]
     ax = drawn(Instance(orders, 1, 10), operations)
-    assert len(ax.collections[0].get_paths()) == 5000
+    assert [len(bars.get_paths()) for bars in ax.collections[:15]] == [4986] + [1] * 14
     assert len(ax.texts) + len(ax.get_yticklabels()) <= 40
+    assert [text.get_text() for text in ax.get_legend().texts] == [
+        *map(str, range(4999, 4985, -1)),
+        "4,986 others",
+    ]
+
+
+def test_a_bar_too_narrow_for_its_label_is_traced_by_the_legend():
+    names = [f"SO-{1010 + n}" for n in range(20)]
+    orders = tuple(Order(name, 1, 0, 0, (1,), (Step("m", 1, 0),)) for name in names)
+    ax = drawn(
+        Instance(orders, 1, 200), [operation(name, 1, 1, "m", n, n + 1) for n, name in enumerate(names)]
+    )
+    legend = ax.get_legend()
+    named = {
+        (patch.get_facecolor(), patch.get_hatch()): text.get_text()
+        for patch, text in zip(legend.legend_handles, legend.texts, strict=True)
+    }
+    traced = {
+        bars.get_paths()[0].get_extents().x0: named[tuple(bars.get_facecolor()[0]), bars.get_hatch()]
+        for bars in ax.collections[:20]
+    }
+    assert not ax.texts and traced == dict(enumerate(names))

@@ -15,7 +15,7 @@ def close_figures():
 def test_every_setup_and_operation_has_a_bar():
     instance = example("figure_5_1")
     ax = streaming.plot(instance, timetable(instance, [(0, (10, 40)), (1, (10, 10, 20))]))
-    assert len(ax.collections[0].get_paths()) == 4 * (2 + 5)
+    assert [len(bars.get_paths()) for bars in ax.collections] == [4 * 2, 4 * 2, 4 * 3]
     assert ax.get_title("left") == "makespan 295"
 
 
@@ -23,7 +23,7 @@ def test_names_stay_text():
     instance = streaming.Instance((r"$\bad$",), (streaming.Lot("$x^$", 4, 2, (1,), (1,), 1, 1),))
     ax = streaming.plot(instance, timetable(instance, [(0, (2, 2))]))
     ax.figure.canvas.draw()
-    assert ax.get_legend().get_texts()[0].get_text() == r"lot \$x^\$"
+    assert ax.get_legend().get_texts()[0].get_text() == r"\$x^\$"
 
 
 def test_a_huge_plan_shows_busy_stretches():

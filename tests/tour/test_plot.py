@@ -24,3 +24,10 @@ def test_many_cities_get_one_mark_per_arc():
 
 def test_an_empty_tour_draws_nothing():
     assert not drawn(tour.Instance([], [])).patches
+
+
+def test_a_large_tour_names_its_cities_and_its_dearest_moves():
+    costs = [[(1 + i) if j == (i + 1) % 30 else None for j in range(30)] for i in range(30)]
+    ax = drawn(make([1] * 30, costs))
+    assert ax.get_yticklabels()[29].get_text() == "c29"
+    assert "c29 → c0, c28 → c29" in " ".join(ax.texts[0].get_text().split())
