@@ -2,9 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: reproduce test install store lock
+.PHONY: reproduce test install store records lock
 
-# Run all five notebooks. They, their figures and the HTML report go to lotlab-output/.
+# Run all five notebooks. They, their figures and the book go to lotlab-output/.
 reproduce: $(READY)
 	$(BIN)/lotlab run
 
@@ -20,6 +20,10 @@ install: $(READY)
 # Run notebooks (NAME=kim2020, or all) and replace the stored ones, their figures and docs/reproduction.md.
 store: $(READY)
 	$(BIN)/lotlab run $(NAME) --out .
+
+# The same, after remaking the records that are stale. Time-limited ones need an idle machine.
+records: $(READY)
+	$(BIN)/lotlab run $(NAME) --refresh --out .
 
 # Pin anew after a change to pyproject.toml. Needs uv. Then bring environment.yml into step.
 lock:

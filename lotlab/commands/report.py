@@ -62,7 +62,10 @@ def _table(header: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
 
 
 def _counts(ledgers: Ledgers, root: str) -> str:
-    rows = {f"[{_title(path)}]({root}notebooks/{path.name})": rows for path, rows in ledgers.items()}
+    rows = {
+        f"{_name(path)}: [{_title(path)}]({root}notebooks/{path.name})": rows
+        for path, rows in ledgers.items()
+    }
     if len(rows) > 1:
         rows["All"] = [row for each in ledgers.values() for row in each]
     counts = ([name, *map(str, claims.count(each).values())] for name, each in rows.items())

@@ -20,7 +20,13 @@ mathjax2_config = {
 }
 
 html_theme = "sphinx_book_theme"
-html_theme_options = {"use_download_button": False, "home_page_in_toc": True, "footer_content_items": []}
+html_theme_options = {
+    "use_download_button": False,
+    "home_page_in_toc": True,
+    "show_toc_level": 2,
+    "navbar_persistent": [],
+    "footer_content_items": [],
+}
 html_context = {"default_mode": "light"}
 html_static_path, html_css_files = ["book.css"], ["book.css"]
 html_copy_source = html_use_index = html_show_copyright = False
