@@ -4,14 +4,13 @@ import contextlib
 import math
 import textwrap
 import unicodedata
-import warnings
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
 from lotlab.figures import PALETTE, literal
-from lotlab.tables import InputWarning
+from lotlab.tables import warn
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -190,9 +189,7 @@ def legible(ax: "Axes") -> "Axes":
         text.set_fontfamily([*text.get_fontfamily(), *families])
     if lacking:
         cause = f"no installed font has {''.join(sorted(lacking)[:8])!r}, so the chart shows boxes there"
-        warnings.warn(
-            f"{cause}; install a font for that script, such as Noto Sans", InputWarning, stacklevel=3
-        )
+        warn(f"{cause}; install a font for that script, such as Noto Sans")
     return ax
 
 

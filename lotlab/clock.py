@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 LONGEST = 1e9
 """The longest time limit that Ctrl-C can end, in seconds."""
 
-COMPILING = "compiling the solver for this machine; the time limit does not run meanwhile"
+COMPILING = "compiling the solver; the time limit does not run meanwhile"
 STOPPING = "stopping with the best plan so far; Ctrl-C again quits without it"
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from lotlab import clock
 from lotlab.paths import PACKAGE
+from lotlab.plans import Layout
 from lotlab.result import Result
 from lotlab.tables import InputError
 
@@ -18,6 +19,11 @@ def package(problem: str) -> ModuleType:
     if problem not in PROBLEMS:
         raise InputError(f"unknown problem {problem!r}: choose from {', '.join(PROBLEMS)}")
     return importlib.import_module(f"lotlab.{problem}")
+
+
+def layout(problem: str) -> Layout:
+    """The tables of a problem's plan, and how they follow from its decisions."""
+    return importlib.import_module(f"{package(problem).__name__}.plan").LAYOUT
 
 
 def problem_of(kind: type) -> str:

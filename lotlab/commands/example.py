@@ -32,8 +32,7 @@ def write(problem: str, target: Path) -> None:
     problems.package(problem)
     if target.is_file() or (target.is_dir() and any(target.iterdir())):
         raise InputError(f"{target}: already exists; choose a new folder or workbook")
-    if target.suffix.lower() in export.OTHER_FORMATS | {".csv"}:
-        raise InputError(f"{target}: an instance has several tables; give a folder or an .xlsx workbook")
+    export.refuse_other_formats(target, ".xlsx")
     files = sorted((paths.DATA / "examples" / EXAMPLES[problem]).glob("*.csv"))
     if target.suffix.lower() == ".xlsx":
         paths.write(target, export.as_workbook({file.stem: _rows(file) for file in files}))

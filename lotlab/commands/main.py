@@ -60,6 +60,13 @@ def _parser() -> argparse.ArgumentParser:
     add("--out", type=Path, metavar="PATH", help="write the plan and its chart: a folder, .csv or .xlsx")
     add("--json", action="store_true", help="print the result as one JSON object")
 
+    check = commands.add_parser("check", help="check a saved plan, which may have been edited by hand")
+    add = check.add_argument
+    add("problem", metavar="PROBLEM", type=str.lower, help=kinds)
+    add("path", metavar="PATH", type=Path, help="the instance: a folder of CSV files, or a workbook")
+    add("plan", metavar="PLAN", type=Path, help="what solve wrote with --out")
+    add("--out", type=Path, metavar="PATH", help="write the recomputed plan and its chart to another place")
+
     example = commands.add_parser("example", help="write a filled-in instance to start from")
     example.add_argument("problem", metavar="PROBLEM", type=str.lower, help=kinds)
     example.add_argument("path", metavar="PATH", type=Path, help="a new folder, or a new .xlsx workbook")

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from lotlab.charts import Key, boxes, footnote, legible, listing, shortened
 from lotlab.pharma.instance import Instance
-from lotlab.pharma.waiting import backlogs
+from lotlab.pharma.plan import backlogs
 from lotlab.result import Plan
 
 if TYPE_CHECKING:

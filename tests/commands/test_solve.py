@@ -43,7 +43,7 @@ def test_the_example_solves_and_its_plan_is_written(problem, command, tmp_path):
     assert list(result) == ["status", "objective", "bound", "seconds", "plan"]
     instance = lotlab.read(problem, example(problem, tmp_path / "mine"))
     assert problems.package(problem).check(instance, result["plan"]) == pytest.approx(result["objective"])
-    assert openpyxl.load_workbook(tmp_path / "plan.xlsx").sheetnames == [*result["plan"], "chart"]
+    assert openpyxl.load_workbook(tmp_path / "plan.xlsx").sheetnames == [*result["plan"], "summary", "chart"]
 
 
 @each_problem

@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING
 from lotlab import clock
 from lotlab.pharma.check import check
 from lotlab.pharma.instance import Instance
-from lotlab.pharma.plan import tabulate
-from lotlab.pharma.waiting import why_demand_waits
+from lotlab.pharma.plan import tabulate, why_demand_waits
 from lotlab.result import Result, conclude
 
 if TYPE_CHECKING:
