@@ -3,6 +3,6 @@
 from lotlab.notebook import load
 from lotlab.problems import read, solve
 from lotlab.result import PlanError, Result
-from lotlab.tables import InputError
+from lotlab.tables import InputError, InputWarning
 
-__all__ = ["InputError", "PlanError", "Result", "load", "read", "solve"]
+__all__ = ["InputError", "InputWarning", "PlanError", "Result", "load", "read", "solve"]

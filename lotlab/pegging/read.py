@@ -68,4 +68,5 @@ def _all_or_no_products(tables: list[Table]) -> None:
         for table in tables:
             if "" in table["product"]:
                 cause = "no product is given, though other rows name one; each product is planned on its own"
+                cause += "" if "product" in table.titles else ", so add that column"
                 raise table.error(table["product"].index(""), "product", cause)

@@ -14,7 +14,7 @@ from lotlab.streaming.instance import (
     Lot,
 )
 from lotlab.tables import Flag, Number, Source, Table, Text
-from lotlab.tables.names import suggestions
+from lotlab.tables.names import folded, suggestions
 
 
 def read(path: str | os.PathLike[str]) -> Instance:
@@ -56,7 +56,9 @@ def _instance(source: Source) -> Instance:
                 cause = (
                     f"times has no row for lot {name!r} on machine {machine!r} (write zeros if it is unused)"
                 )
-                raise lots.error(index, "lot", cause)
+                own = [other for lot, other in found if lot == name and folded(other) == folded(machine)]
+                hint = f"; it has one for {own[0]!r}, so spell the two alike" if own else ""
+                raise lots.error(index, "lot", cause + hint)
         setups, unit_times = zip(*(found[name, machine] for machine in machines), strict=True)
         result.append(Lot(name, row["units"], row["sublots"], setups, unit_times, *found[name, ASSEMBLY]))
     return Instance(machines, tuple(result), integer)

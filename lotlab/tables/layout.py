@@ -7,11 +7,12 @@ from dataclasses import dataclass, field
 from itertools import chain, islice, pairwise
 from typing import Any
 
-from lotlab.tables import dates, names, numerals
+from lotlab.tables import names, numerals, units
 from lotlab.tables.account import InputError, InputWarning, counted, lacking, listed, warn
 from lotlab.tables.cells import Row, Unreadable
 from lotlab.tables.columns import Column, identifier
 from lotlab.tables.files import HEADER_ROWS, Sheet
+from lotlab.tables.numbers import Number
 from lotlab.tables.table import Table
 from lotlab.tables.totals import is_total
 
@@ -95,9 +96,11 @@ def fill(
         table.across = (matrix.column, matrix.value)
         table.titles |= {name: name for name in table.across}
         table.remarks.append(f"a matrix with a column for each {matrix.column!r}")
+    notes = {name: fits[0].note for name, fits in header.fits.items()}
+    rows = _below_units(rows, header, columns, notes)
     unnamed = _gather(table, header, rows, limit, matrix)
     _report_unused(where, table, header, unnamed)
-    return {name: fits[0].note for name, fits in header.fits.items()}
+    return notes
 
 
 def _shown(title: Any) -> str:
@@ -179,6 +182,23 @@ def _settle_rivals(where: str, header: Header, columns: Mapping[str, Column]) ->
             del header.fits[name]
 
 
+def _below_units(
+    rows: Iterator[Row], header: Header, columns: Mapping[str, Column], notes: dict[str, str]
+) -> Iterator[Row]:
+    """A first row that has units where the numbers belong is part of the header, and adds to its notes."""
+    first = list(islice(rows, 1))
+    if all(not str(cell).strip("-–—= ") for row in first for cell in row.cells.values()):
+        return rows  # no units, or a rule
+    numbers = {name: fits[0].place for name, fits in header.fits.items() if isinstance(columns[name], Number)}
+    found = {name: str(row.cells.get(at, "")).strip("()[]-") for row in first for name, at in numbers.items()}
+    if any(map(units.kind, found.values())) and not any(
+        re.search(r"(?<!m)\d", text) for text in found.values()
+    ):
+        notes.update({name: text for name, text in found.items() if text})
+        return rows
+    return chain(first, rows)
+
+
 def _gather(table: Table, header: Header, rows: Iterator[Row], limit: int, matrix: Matrix | None) -> set[int]:
     """Copy the rows. Give the columns that have cells and no header."""
     places = [header.fits[name][0].place if name in header.fits else -1 for name in table.columns]
@@ -238,8 +258,10 @@ def _report_unused(where: str, table: Table, header: Header, unnamed: set[int]) 
     for name in absent:
         if alike := [title for title in unused if names.resembles(title, name)]:
             warn(f"{where}: the column {listed(alike)} is not used; if it is {name!r}, give it that name")
-    if "period" in table.across and (odd := [t for t in unused if re.search(r"\d", t) or dates.is_date(t)]):
-        warn(f"{where}: the column {listed(odd)} is not used; if it is a period, number it from 1")
+    if "period" in table.across:
+        gaps = len(set(header.across.values())) < max(header.across.values())
+        if odd := [title for title in unused if re.search(r"\d", title) or (gaps and not _is_aside(title))]:
+            warn(f"{where}: the column {listed(odd)} is not used; if it is a period, number it from 1")
     corner = header.titles.get(header.fits["from"][0].place) if "from" in header.fits else None
     if table.across and re.match(r"to\b", str(corner), re.IGNORECASE):
         warn(f"{where}: rows are read as 'from' and columns as 'to', though the corner is {corner!r}")

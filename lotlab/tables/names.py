@@ -113,7 +113,7 @@ def folded(identifier: str) -> str:
     if identifier.isascii() and identifier.isalnum():
         return identifier.lower()
     text = unicodedata.normalize("NFKC", identifier).casefold()
-    return re.sub(r"[\s\u00ad\u200b-\u200f\u2060\ufeff]|(?<=\d)[.,]0+$", "", text)
+    return re.sub(r"[\s\x00-\x1f\u00ad\u200b-\u200f\u2060\ufeff]|(?<=\d)[.,]0+$", "", text)
 
 
 def match(wanted: Mapping[str, Wanted], titles: Mapping[int, Any]) -> dict[str, list[Fit]]:

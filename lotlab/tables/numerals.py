@@ -10,6 +10,8 @@ PLAIN = re.compile(r"-?[0-9]+(\.([0-9]{1,2}|[0-9]{4,}))?")
 DOUBTFUL = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 """1,234 or 1.234"""
 
+_ASCII = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)} | {ord("−"): ord("-")}
+"""From the full-width characters of East Asian keyboards, and the minus sign."""
 _SPACED = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
 _FORMS = {  # by decimal mark: digits grouped in thousands, or plain digits with an optional exponent
     ".": re.compile(r"[+-]?([1-9]\d{0,2}(,\d\d)*(,\d{3})+(\.\d*)?|(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?)"),
@@ -21,21 +23,19 @@ _LABELLED = re.compile(
 _CLOCK = re.compile(r"(?:(-)|(\d+) ?d(?:ays?)?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(?: ?h)?")
 _TERM = re.compile(r"(\d+) ?([a-z]+),? ?")
 _PERIOD = re.compile(
-    r"(?:period|per\.?|p|t|week|wk|w|month|m|day|d|quarter|q)?[ _-]?(\d{1,3})(?:\.0)?", re.IGNORECASE
+    r"(?:period|per\.?|p|t|week|wk|w|month|m|day|d|quarter|q)?[ _-]?(\d{1,3})(?:[.,]00?)?", re.IGNORECASE
 )
 
 
 def split(text: str) -> tuple[str, str]:
-    """The number in a text such as -$1,200, ($5) or 24 h, and its unit. Any other text is left whole."""
-    text = _SPACED.sub("", text.replace("−", "-"))
-    owed = text.startswith("(") and text.endswith(")")
-    found = _LABELLED.fullmatch(text[1:-1] if owed else text) if len(text) < 100 else None
-    if not found:
+    """The number in a text such as -$1,200, (5), 6- or 24 h, and its unit. Any other text is left whole."""
+    text = _SPACED.sub("", text.translate(_ASCII))
+    owed = re.fullmatch(r"\((.+)\)|(.*\d)-", text)  # as accountants and some exports write it
+    found = _LABELLED.fullmatch(owed[1] or owed[2] if owed else text) if len(text) < 100 else None
+    if not found or (found[2] and units.kind(found[2]) != "money"):
         return text, ""
     sign, before, number, after = found.groups("")
-    if (before or owed) and units.kind(before or after) != "money":
-        return text, ""
-    return "-" * owed + sign + number, before + after
+    return "-" * bool(owed) + sign + number, before + after
 
 
 def readings(text: str) -> dict[str, float]:
@@ -61,7 +61,7 @@ def decimal_mark(cells: Iterable[object]) -> str | None:
 
 def duration(text: str) -> float | None:
     """The seconds in 30:15, which is hours and minutes, in 1 day, 6:00:00 or in 1h 30m."""
-    text = text.lower().replace("−", "-")
+    text = text.translate(_ASCII).lower()
     if len(text) > 50:
         return None
     if found := _CLOCK.fullmatch(text):

@@ -47,8 +47,10 @@ class Source:
             unused = self._catalogue.unused()
             lines = []
             for table in self._tables:
-                size = counted(len(set(table.row_numbers)), "row")
-                size = "absent" if table.name in self._catalogue.absent else size
+                absent = table.name in self._catalogue.absent
+                if not absent and not table.titles:
+                    warn(f"{table.origin}: the table is blank, without even a header")
+                size = "absent" if absent else counted(len(set(table.row_numbers)), "row")
                 lines.append("; ".join([f"{table.name}: {size}", *table.remarks]))
             publish(self.path, lines + measures + [f"not used: {listed(unused, 100)}"] * bool(unused))
 

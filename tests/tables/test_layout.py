@@ -92,6 +92,7 @@ def test_a_bad_matrix_is_refused(tmp_path, problem, tables, message):
         ),
         ("tour", {"cities": CITIES, "costs": "To/From,A,B,C" + BODY}, "rows are read as 'from'"),
         ("selection", {"demand": "order,1,2,3rd|1,1,1,1|2,1,1,1|3,1,1,1"}, "'3rd' is not used"),
+        ("selection", {"demand": "order,one,2,3|1,1,1,1|2,1,1,1|3,1,1,1"}, "'one' is not used"),
     ],
 )
 def test_a_doubtful_matrix_gets_a_warning(tmp_path, problem, tables, message):

@@ -88,6 +88,11 @@ def test_an_optional_table_in_another_format_gets_a_warning(tmp_path):
     assert "save it as bom.csv" in warned("pharma", made)[1]
 
 
+def test_an_optional_table_that_an_export_left_blank_gets_a_warning(tmp_path):
+    assert "bom.csv: the table is blank" in warned("pharma", folder(tmp_path, "pharma", bom=""))[1]
+    assert quiet("pharma", folder(tmp_path, "pharma", bom="input,output,ratio")).bom == ()
+
+
 def test_a_sheet_with_a_likely_name_and_another_header_is_not_refused(tmp_path):
     made = folder(tmp_path, "pegging", releases=None, release="version,remark|3,final")
     assert "release.csv: not used" in warned("pegging", made)[1]
@@ -129,6 +134,7 @@ def test_a_likely_product_in_one_table_only_leaves_one_pool(tmp_path):
         ("pharma", {"recipes": ("b1,", "B 1,")}, "did you mean 'b1'?"),
         ("pharma", {"bom": ("A1", "a1")}, "did you mean 'A1'?"),
         ("pharma", {"setups": ("idle,1", "idle,1.0")}, "did you mean '1'?"),
+        ("streaming", {"times": ("M1", "m1")}, "so spell the two alike"),
         ("tour", {"costs": "from,to,cost|01,2,5"}, "did you mean '1'?"),
         ("streaming", {"times": "lot,machine,setup_time,unit_time|1,Asembly,1,1"}, "is 'Asembly' meant as"),
     ],

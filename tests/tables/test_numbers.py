@@ -30,6 +30,9 @@ def streaming(place, *parts):
     [
         ("due", "24 h", 24),
         ("due", "-6h", -6),
+        ("due", "(6)", -6),
+        ("due", "6-", -6),
+        ("due", "－２．５", -2.5),
         ("due", "2,5 Hours", 2.5),
         ("due", "2 days", 48),
         ("due", "90 min", 1.5),
@@ -140,6 +143,12 @@ def test_times_without_a_fixed_unit_take_the_first_that_is_named(tmp_path):
 )
 def test_a_time_without_a_unit_beside_one_with_gets_a_warning(tmp_path, parts, message):
     assert message in warned("streaming", streaming(tmp_path, *parts))[1]
+
+
+@pytest.mark.parametrize(("row", "due"), [("-,pcs,[days],", 48), (",-,-,", 2)])
+def test_a_row_of_units_under_the_header(tmp_path, row, due):
+    orders = f"order,quantity,due,product|{row}|S,5,2,DRAM"
+    assert quiet("pegging", folder(tmp_path, "pegging", orders=orders)).orders == (("S", 5, due, "DRAM"),)
 
 
 def test_a_cost_per_year_gets_a_warning(tmp_path):
