@@ -39,8 +39,8 @@ class Result:
 
 
 def proved(objective: float, bound: float) -> bool:
-    """Whether the two agree to TOLERANCE. The absolute term only absorbs rounding around zero."""
-    return math.isclose(objective, bound, rel_tol=TOLERANCE, abs_tol=1e-9)
+    """Whether the two agree to TOLERANCE, in whatever unit."""
+    return math.isclose(objective, bound, rel_tol=TOLERANCE)
 
 
 def conclude(
@@ -50,19 +50,23 @@ def conclude(
     started: float,
     bound: float | None = None,
     maximise: bool = False,
+    rounding: float = 1e-9,
 ) -> Result:
     """Check a plan and wrap it. The objective is the checker's, and the status follows from the bound.
 
-    `started` is the `time.perf_counter()` or `clock.now()` at which the solver began.
+    `started` is the `time.perf_counter()` or `clock.now()` at which the solver began. `rounding` is the
+    bound's absolute error. It proves nothing but an objective of exactly 0, which has no scale of its own.
     """
     objective = float(check(instance, plan))
     status: Status = "feasible"
     if bound is None or not math.isfinite(bound):
         bound = None
-    elif proved(objective, bound):
+    elif proved(objective, bound) or (objective == 0 and abs(bound) <= rounding):
         status, bound = "optimal", float(max(objective, bound) if maximise else min(objective, bound))
     elif (bound < objective) == maximise:
-        raise PlanError(f"the bound {bound} is invalid: a checked plan reaches {objective}")
+        if abs(objective - bound) > rounding:
+            raise PlanError(f"the bound {bound} is invalid: a checked plan reaches {objective}")
+        bound = None
     else:
         bound = float(bound)
     return Result(status, objective, bound, clock.now() - started, plan)

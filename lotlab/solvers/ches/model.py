@@ -5,6 +5,7 @@ import statistics
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import accumulate
 
 from lotlab.ches.instance import Instance, Machine, Product, full_lots
 from lotlab.solvers.branching import Column, Row
@@ -16,6 +17,12 @@ Node = str | None
 
 WINDOW = 6
 """The covering rows span at most this many periods."""
+
+NEGLIGIBLE = 1e-7
+"""The covering rows leave out a demand below this share of its product's unit."""
+
+DEAREST = 1e9
+"""The model lowers a cost to this, where a typical one is 100. That keeps its bound valid."""
 
 
 @dataclass
@@ -46,7 +53,10 @@ class Model:
             self._stock(product)
         typical = statistics.median([abs(column.cost) for column in self.columns if column.cost] or [1])
         self.money = 2.0 ** (math.floor(math.log2(typical)) - 6)  # what a cost of 1 in the model stands for
-        self.columns = [column._replace(cost=column.cost / self.money) for column in self.columns]
+        self.columns = [column._replace(cost=self.price(column.cost)) for column in self.columns]
+
+    def price(self, cost: float) -> float:
+        return min(cost / self.money, DEAREST)
 
     def _column(
         self, cost: float = 0, upper: float = 1, whole: bool = False, lower: float = 0, priority: int = 0
@@ -140,6 +150,11 @@ class Model:
             self._balance([sold, stock], [*before, *(block.made[name] for block in blocks)], opening / unit)
             self._cover(product, t, before, sources, serving)
             before = [stock]
+        for t, due in enumerate(accumulate(product.demand)):  # however little is missing, it takes a lot
+            if due > product.initial_stock * (1 + 1e-6):
+                if due - product.initial_stock < 1e-3 * unit:
+                    self._row([(1, b.used[name]) for blocks in sources[: t + 1] for b in blocks], lower=1)
+                break
 
     def _serving(self, product: Product, t: int, sources: list[list[Block]]) -> dict[int, list[int]]:
         """By later period, the parts of its demand that period t's machines make. Each part takes a setup."""
@@ -147,7 +162,7 @@ class Model:
         for block in sources[t]:
             own = []
             for period, due in list(enumerate(product.demand))[t : t + WINDOW]:
-                if due:
+                if due > NEGLIGIBLE * unit:
                     own.append(part := self._column(upper=due / unit))
                     parts[period].append(part)
                     self._row([(1, part), (-due / unit, block.used[name])], upper=0)
@@ -174,7 +189,7 @@ class Model:
         for last in range(t, min(t + WINDOW, len(sources))):
             blocks += sources[last]
             made += [(1.0, part) for parts in serving[t : last + 1] for part in parts[last]]
-            due = math.fsum(product.demand[t : last + 1])
+            due = math.fsum(amount for amount in product.demand[t : last + 1] if amount > NEGLIGIBLE * unit)
             if blocks and product.demand[last] and (need := due - opening) > 1e-6 * due:
                 self._row([*held, *made], lower=need / unit)
                 count, rest = _whole_lots(need, max(_largest_lot(b.machine, name, b.period) for b in blocks))
@@ -196,7 +211,11 @@ def _largest_lot(machine: Machine, product: str, t: int) -> float:
 
 def _unit(product: Product, instance: Instance) -> float:
     """A power of two below the product's quantities, so that the solvers' tolerances fit any unit."""
-    sizes = [amount for amount in product.demand if amount] or [
+    lots = [
+        min(r.min_lot) for machine in instance.machines for r in machine.recipes if r.product == product.name
+    ]
+    least = max(min(lots, default=0), product.initial_stock)
+    sizes = [amount for amount in product.demand if amount > 1e-3 * least] or [
         _largest_lot(machine, product.name, 0) for machine in instance.machines
     ]
     smallest = min((size for size in sizes if size), default=product.initial_stock or 1)

@@ -31,7 +31,7 @@ class Outline:
         for block in model.blocks:
             machine, t, into = block.machine, block.period, defaultdict(list)
             for _, after, cost in machine.setups:
-                into[after].append(cost / model.money)
+                into[after].append(model.price(cost))
             if t == 0 or model.instance.repeat_across_periods:
                 self.refund += max(map(min, into.values()), default=0)
             columns, shares = [], []
@@ -52,7 +52,7 @@ class Outline:
             product, unit, sold = model.products[name], model.unit[name], self.highs.getNumCol()
             revenue, low, high, *_ = model.columns[column]
             self.highs.addCol(revenue, low, high, 0, [], [])
-            self.highs.addCol(product.holding_cost[t] * unit / model.money, 0, math.inf, 0, [], [])
+            self.highs.addCol(model.price(product.holding_cost[t] * unit), 0, math.inf, 0, [], [])
             self.sold.append((sold, low, high))
             supply = sources[name, t] + [sold - 1] * (t > 0)
             opening = 0 if t else product.initial_stock / unit

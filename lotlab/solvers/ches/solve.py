@@ -2,6 +2,8 @@
 
 import contextlib
 import math
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from lotlab import clock
 from lotlab.ches.check import check
@@ -9,6 +11,9 @@ from lotlab.ches.instance import Instance
 from lotlab.ches.plan import tabulate
 from lotlab.result import TOLERANCE, PlanError, Result, conclude, no_plan
 from lotlab.solvers.ches.reasons import relaxations, shortage
+
+if TYPE_CHECKING:
+    from lotlab.solvers.ches.search import Search
 
 NO_SEQUENCE = "No sequence of lots meets the demand within the capacities, lot sizes and allowed setups."
 SECONDS_TO_EXPLAIN = 20
@@ -44,8 +49,7 @@ def solve(instance: Instance, time_limit: float = 60.0) -> Result:
 
 
 def _solve(instance: Instance, time_limit: float, started: float, settings: dict[str, float]) -> Result:
-    from lotlab.solvers.branching import branch_and_cut
-    from lotlab.solvers.ches import windows
+    from lotlab.solvers.ches import ranges
     from lotlab.solvers.ches.search import Search
 
     if reason := shortage(instance):
@@ -53,6 +57,24 @@ def _solve(instance: Instance, time_limit: float, started: float, settings: dict
     if not instance.products:
         return conclude(check, instance, tabulate(instance, {}, {}, {}), started, 0.0)
     search = Search(instance)
+    if not (doubt := ranges.doubt(search)):
+        with contextlib.suppress(PlanError):  # within the solvers' tolerances, but not within the checker's
+            return _search(search, time_limit, started, settings, trusted=True)
+    doubt = doubt or ranges.describe(search)
+    with contextlib.suppress(PlanError):
+        result = _search(search, time_limit - (clock.now() - started), clock.now(), settings, trusted=False)
+        if result.plan:
+            return replace(result, seconds=clock.now() - started, message=f"Nothing is proved: {doubt}.")
+    return no_plan("unknown", started, f"No plan was found, and nothing is proved: {doubt}.")
+
+
+def _search(
+    search: "Search", time_limit: float, started: float, settings: dict[str, float], trusted: bool
+) -> Result:
+    from lotlab.solvers.branching import branch_and_cut
+    from lotlab.solvers.ches import windows
+
+    instance = search.instance
     deadline = started + 0.97 * time_limit - 1e-5 * len(search.columns)  # the rest is for the plan
     values, bound = search.opening(deadline)
     if values is not None and len(search.whole) > windows.LARGE:
@@ -67,6 +89,6 @@ def _solve(instance: Instance, time_limit: float, started: float, settings: dict
         return no_plan("unknown", started, "No plan was found within the time limit.", known)
     plan = search.plan(values)
     objective, bound = check(instance, plan), bound * search.money
-    if abs(objective - bound) <= 1e-9 * search.money * (abs(search.cost) @ abs(values)):
+    if abs(objective - bound) <= 1e-9 * search.money * max(1, abs(search.cost) @ abs(values)):
         bound = objective  # costs and revenue can cancel, and leave only their rounding errors
-    return conclude(check, instance, plan, started, bound)
+    return conclude(check, instance, plan, started, bound if trusted else None, rounding=0)

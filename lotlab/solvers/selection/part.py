@@ -49,7 +49,7 @@ class Part:
     @property
     def target(self) -> float:
         """A profit that would prove optimality."""
-        return self.bound - TOLERANCE / 2 * abs(self.bound) - 1e-12
+        return self.bound - TOLERANCE / 2 * abs(self.bound)
 
     @property
     def settled(self) -> bool:

@@ -13,7 +13,7 @@ def whole_weights(costs: np.ndarray, size: int) -> tuple[np.ndarray, float, bool
 
     Decimal costs are kept exactly. Others are rounded down, as finely as the flow solver's integers allow.
     """
-    room, largest = min(2.0**50, 2.0**58 / size**1.5), float(np.abs(costs).max(initial=0))
+    room, largest = min(2.0**50, 2.0**58 / size**1.5, 2.0**60 / size**2), float(np.abs(costs).max(initial=0))
     for digits in range(16):
         if largest * 10**digits > room:
             break
