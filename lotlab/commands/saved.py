@@ -41,9 +41,10 @@ class SavedPlan:
         if self._sheets.keys().isdisjoint(needed):
             raise InputError(f"{path}: this is no {problem} plan, which has the tables {listed(needed)}")
         self._tables = {name: self._table(name) for name in needed}
-        names = _spellings(instance)
+        self._names = _spellings(instance)
         self.decisions = {
-            name: _decisions(table, self.layout.tables[name], names) for name, table in self._tables.items()
+            name: _decisions(table, self.layout.tables[name], self._names)
+            for name, table in self._tables.items()
         }
 
     def _table(self, name: str) -> Table:
@@ -66,19 +67,27 @@ class SavedPlan:
         return f"{' and '.join(places) or self.path}: {error}"
 
     def outdated(self, plan: Plan) -> list[str]:
-        """The rows whose derived numbers are not those of the plan."""
+        """The rows with derived columns that are not, as they are written, rows of the plan."""
         found = []
         for name, columns in self.layout.tables.items():
             with contextlib.suppress(InputError):  # a derived table need not even be readable
                 table = self._tables.get(name) or self._table(name)
-                derived = [column for column in table.titles if columns[column] is None]
-                true = {tuple(_rounded(row[column]) for column in derived) for row in plan[name]}
-                written = zip(
-                    table.row_numbers, *(map(_rounded, table[column]) for column in derived), strict=True
-                )
-                if stale := [row[0] for row in written if derived and row[1:] not in true]:
-                    found.append(_rows(name, stale))
+                if not all(map(columns.get, table.titles)):
+                    true = {tuple(self._plain(row[column]) for column in table.titles) for row in plan[name]}
+                    written = zip(*(map(self._plain, table[column]) for column in table.titles), strict=True)
+                    rows = zip(table.row_numbers, written, strict=True)
+                    if stale := [number for number, row in rows if row not in true]:
+                        found.append(_rows(name, stale))
         return found
+
+    def _plain(self, cell: Any) -> float | str | None:
+        """A number as a spreadsheet may have saved it, or a name. None for any other cell."""
+        text = self._names.get(str(cell))
+        try:
+            number = float((text or str(cell)).replace(",", "."))
+        except ValueError:
+            return text
+        return float(f"{round(number, 6):.7g}") if math.isfinite(number) else text
 
 
 def _sheets(path: Path, problem: str) -> dict[str, Sheet]:
@@ -130,15 +139,6 @@ def _spellings(instance: Any) -> dict[str, str]:
         for spelling in (export.csv_text(name), export.workbook_text(name), blanked, number or name):
             meant[spelling].add(name)
     return {spelling: found.pop() for spelling, found in meant.items() if len(found) == 1}
-
-
-def _rounded(cell: Any) -> float | None:
-    """A number as a spreadsheet may have saved it. None for any other cell."""
-    try:
-        number = float(str(cell).lstrip("'").replace(",", "."))
-    except ValueError:
-        return None
-    return float(f"{round(number, 6):.7g}") if math.isfinite(number) else None
 
 
 def _rows(origin: str, numbers: list[int]) -> str:

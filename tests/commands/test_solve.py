@@ -1,6 +1,6 @@
 """`lotlab example` and `lotlab solve`, on every problem."""
 
-import csv
+import functools
 import json
 import re
 
@@ -8,8 +8,9 @@ import openpyxl
 import pytest
 
 import lotlab
-from lotlab import cli, problems
+from lotlab import problems
 from lotlab.commands.example import write as write_example
+from tests.commands.support import run, table
 
 each_problem = pytest.mark.parametrize("problem", problems.PROBLEMS)
 AWKWARD = ["=1+1", r"$\x$ <b>", "007", "NA"]
@@ -17,19 +18,12 @@ AWKWARD = ["=1+1", r"$\x$ <b>", "007", "NA"]
 
 @pytest.fixture
 def command(capfd):
-    def run(*arguments):
-        return cli.main(list(map(str, arguments))), *capfd.readouterr()
-
-    return run
+    return functools.partial(run, capfd)
 
 
 def example(problem, folder):
     write_example(problem, folder)
     return folder
-
-
-def table(file):
-    return list(csv.reader(file.read_text(encoding="utf-8-sig").splitlines()))
 
 
 @each_problem
@@ -43,6 +37,8 @@ def test_the_example_solves_and_its_plan_is_written(problem, command, tmp_path):
     assert list(result) == ["status", "objective", "bound", "seconds", "plan"]
     instance = lotlab.read(problem, example(problem, tmp_path / "mine"))
     assert problems.package(problem).check(instance, result["plan"]) == pytest.approx(result["objective"])
+    for name, columns in problems.layout(problem).tables.items():
+        assert list(result["plan"][name][0]) == list(columns)
     assert openpyxl.load_workbook(tmp_path / "plan.xlsx").sheetnames == [*result["plan"], "summary", "chart"]
 
 
