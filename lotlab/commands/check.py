@@ -7,6 +7,7 @@ import time
 
 from lotlab import problems
 from lotlab.commands import store, summary
+from lotlab.commands.reading import read
 from lotlab.commands.saved import SavedPlan
 from lotlab.result import PlanError, conclude
 from lotlab.tables import InputError, warn
@@ -14,7 +15,7 @@ from lotlab.tables import InputError, warn
 
 def main(options: argparse.Namespace) -> int:
     problem, started = options.problem, time.perf_counter()
-    instance, layout = problems.read(problem, options.path), problems.layout(problem)
+    instance, layout = read(problem, options.path), problems.layout(problem)
     saved = SavedPlan(options.plan, problem, instance)
     if options.out:
         if options.out.resolve() == options.plan.resolve():

@@ -15,6 +15,7 @@ from typing import Any
 
 from lotlab import clock, notebook, problems
 from lotlab.commands import store, summary
+from lotlab.commands.reading import read
 from lotlab.result import Result, no_plan
 from lotlab.tables import InputError, warn
 
@@ -82,7 +83,7 @@ def _print(options: argparse.Namespace, result: Result) -> None:
 
 def _solve(options: argparse.Namespace, started: float) -> tuple[Result, int]:
     """The result and the exit status, once the plan is written."""
-    instance = problems.read(options.problem, options.path)
+    instance = read(options.problem, options.path)
     if options.out:
         store.check_target(options.out, options.problem, options.path)
     reading = max(0.0, time.perf_counter() - started - 1)  # a big file's reading counts against the limit

@@ -112,7 +112,8 @@ def test_without_a_plan_the_status_is_1(command, tmp_path):
     folder = awkward(tmp_path / "mine")
     (folder / "lots.csv").write_text("lot,quantity,remaining\n")
     status, out, error = command("solve", "pegging", folder, "--json", "--out", tmp_path / "plan")
-    assert (status, json.loads(out)["status"], error) == (1, "infeasible", "Supply is short by 4 items.\n")
+    assert (status, json.loads(out)["status"]) == (1, "infeasible")
+    assert error.endswith("\nSupply is short by 4 items.\n")
     assert not (tmp_path / "plan").exists()
 
 

@@ -1,0 +1,44 @@
+"""A planner's files on the command line: the result, the account and the warnings."""
+
+import json
+
+import pytest
+
+from lotlab import cli
+from tests.tables.support import folder
+
+
+def run(capfd, *arguments):
+    return cli.main(list(map(str, arguments))), *capfd.readouterr()
+
+
+def test_the_account_and_each_warning_come_once_on_standard_error(tmp_path, capfd):
+    made = folder(
+        tmp_path,
+        "pegging",
+        orders=("order,quantity,due", "Order No,Qty,Due date"),
+        lots=("L4", "Total,100,,\nL4"),
+    )
+    status, out, error = run(capfd, "solve", "pegging", made, "--json", "--out", tmp_path / "plan")
+    assert (status, json.loads(out)["objective"]) == (0, 78.5)
+    checked = run(capfd, "check", "pegging", made, tmp_path / "plan")
+    assert checked[0] == 0 and "78.5" in checked[1]
+    for text in (error, checked[2]):
+        assert text.count("lotlab: warning: ") == text.count(f"Read {made}\n") == 1
+        assert (
+            "row 5: a row of totals is left out\n" in text and "orders: 5 rows; 'Order No' is order" in text
+        )
+
+
+@pytest.mark.parametrize(("oven", "profit"), [("B,2,oven,0,0|", 100), ("", 200)])
+def test_a_step_of_no_time_still_waits_for_its_machine(tmp_path, capfd, oven, profit):
+    tables = {
+        "orders": "order,profit,holding_cost,setup_cost|A,100,0,0|B,100,0,0",
+        "demand": "order,1|A,1|B,1",
+        "routes": f"order,step,machine,unit_time,setup_time|A,1,oven,10,0|B,1,saw,5,0|{oven}B,3,drill,5,0",
+        "settings": "name,value|periods,1|period_length,10",
+    }
+    out = run(
+        capfd, "solve", "selection", folder(tmp_path, "selection", **tables), "--json", "--time-limit", 1e6
+    )[1]
+    assert json.loads(out)["objective"] == profit
