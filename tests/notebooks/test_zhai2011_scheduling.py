@@ -146,3 +146,52 @@ def test_reoptimising_keeps_the_queue_and_the_arcs_in_step(instance, non_delay):
         paths = z.reoptimise(graph, behind, queue, paths, non_delay)
         assert behind[queue].tolist() == [*queue[1:], -1]
         assert paths.lateness == z.longest_paths(graph, behind).lateness <= before
+
+
+@given(shops(orders=5, machines=4))
+def test_the_compiled_graph_is_the_plain_one(instance):
+    shop = z.shop_of(instance)
+    (nodes, arcs), graph = z.nodes_and_arcs(shop, shop.demand), z.build_graph(shop, shop.demand)
+    release = np.maximum(graph.release, 0)
+    compiled = zip(graph.order, graph.period, graph.machine, graph.duration, release, graph.due, strict=True)
+    assert [(*o[:2], *o[3:]) for o in nodes] == list(compiled)
+    assert sorted(arcs) == [(nodes[a], nodes[b]) for a, b in enumerate(graph.successor) if b >= 0]
+
+
+def plain_starts(shop, name, non_delay=False):
+    nodes, arcs = z.nodes_and_arcs(shop, shop.demand)
+    if name == "SBN":
+        return z.bottleneck_starts(nodes, arcs, non_delay)
+    rule = z.priority_rules(nodes, z.estimate_orders(shop).worth, np.random.default_rng(0))[name]
+    return {o: start[o] for o, start in z.dispatching_turns(nodes, arcs, rule, non_delay)}
+
+
+@given(shops(orders=5, machines=4), st.booleans())
+def test_the_compiled_schedulers_are_the_plain_ones(instance, non_delay):
+    shop = z.shop_of(instance)
+    for name in z.SCHEDULERS[: z.RND]:
+        start = plain_starts(shop, name, non_delay)
+        lateness, finish, _ = schedule(shop, shop.demand, name, non_delay).schedule
+        assert finish.tolist() == [start[o] + o.duration for o in sorted(start)], name
+        assert lateness == z.max_lateness(start), name
+
+
+def test_the_traced_rounds_of_shifting_bottleneck():
+    jobs = [[(1, 6), (2, 3), (3, 6)], [(2, 6), (3, 1), (1, 1)], [(3, 4), (1, 6), (2, 6)]]
+    shop = z.shop_of(z.job_shop(jobs, 18))
+    rounds = list(z.bottleneck_rounds(*z.nodes_and_arcs(shop, shop.demand)))
+    assert [alone for alone, _ in rounds] == [{0: 0, 1: 3, 2: -2}, {0: 3, 2: 4}, {0: 0}]
+    assert [[o.order + 1 for o in sequences[1]] for _, sequences in rounds] == [
+        [1, 2, 3],
+        [2, 1, 3],
+        [2, 1, 3],
+    ]
+    for name, lateness in {"SBN": 0, "EOFT": 4}.items():
+        assert z.max_lateness(plain_starts(shop, name)) == lateness
+        assert schedule(shop, shop.demand, name).schedule.lateness == lateness
+
+
+def test_the_path_of_figure_4_3():
+    demand = np.array([20, 10, 30])
+    assert [z.arc_costs(demand[s:], 50, 1).tolist() for s in range(3)] == [[50, 60, 120], [50, 80], [50]]
+    assert z.wagner_whitin(demand, 50, 1).tolist() == [30, 0, 30]
