@@ -84,3 +84,31 @@ def test_cuts_are_found_exactly_when_they_exist(seed):
     found = list(cuts.violated(block, values.tolist()))
     assert bool(found) == broken
     assert all(values[row.columns] @ row.coefficients < row.lower for row in found)
+
+
+def one_machine(demand, low=1, high=100, **machine):
+    """Only A is in demand, and only A can be made, at one unit of time each."""
+    periods = len(demand)
+    free = (0,) * periods, (math.inf,) * periods, (0,) * periods, (0,) * periods
+    products = [
+        ches.Product("A", 0, demand, *free[1:]),
+        ches.Product("C", 0, machine.pop("c", free[0]), *free[1:]),
+    ]
+    recipe = ches.Recipe("A", 1, (low,) * periods, (high,) * periods)
+    return ches.Instance(products, [ches.Machine("M", 100, (recipe,), (), **machine)], periods)
+
+
+@pytest.mark.parametrize(
+    ("instance", "reason"),
+    [
+        (one_machine((80, 80)), "if the setting repeat_across_periods is yes"),
+        (one_machine((10, 0), c=(0, 5)), "'C' needs 5 units, but no machine makes it"),
+        (one_machine((80,), high=50), "if max_lot is larger"),
+        (one_machine((80,), 120, 150), "if min_lot is smaller"),
+        (one_machine((0,), 120, 150, first_product="A"), "must open with 'A', whose min_lot takes 120"),
+        (one_machine((80, 80), high=50), "No sequence of lots"),
+    ],
+)
+def test_the_rule_that_stands_in_the_way_is_named(instance, reason):
+    result = ches.solve(instance)
+    assert result.status == "infeasible" and reason in result.message

@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from ortools.sat.python import cp_model
 
+from lotlab import clock
 from lotlab.selection import Instance, Order, Step, check, solve
 from lotlab.solvers.selection.exact import solve_relaxed
 from lotlab.solvers.selection.outcome import plan_of
@@ -98,7 +99,8 @@ def test_the_search_improves_a_congested_shop():
     assert profits[-1] > profits[0]
 
 
-def test_ctrl_c_stops_cp_sat(monkeypatch):
+@pytest.mark.parametrize("attended", [False, True])
+def test_ctrl_c_stops_cp_sat(monkeypatch, attended):
     original, statuses = cp_model.CpSolver.solve, []
 
     def interrupted(solver, model):
@@ -109,7 +111,7 @@ def test_ctrl_c_stops_cp_sat(monkeypatch):
 
     monkeypatch.setattr(cp_model.CpSolver, "solve", interrupted)
     shop, alone, _ = punctual(congested(30))
-    with pytest.raises(KeyboardInterrupt):
+    with clock.attended(print) if attended else pytest.raises(KeyboardInterrupt):
         solve_relaxed(shop, alone, 2, -math.inf, math.inf)
     assert statuses[-1] in (cp_model.UNKNOWN, cp_model.FEASIBLE)
 
