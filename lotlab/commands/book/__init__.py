@@ -73,4 +73,16 @@ def _for_reading(path: Path) -> nbformat.NotebookNode:
             for data in (output.data for output in cell.outputs if claims.MIME in output.get("data", {})):
                 del data[claims.MIME]
                 data["text/markdown"] = data["text/plain"]
+    content.cells = _joined(content.cells)
     return content
+
+
+def _joined(cells: list[nbformat.NotebookNode]) -> list[nbformat.NotebookNode]:
+    """Folded cells with nothing to show between them become one, and so take one line of the page."""
+    kept: list[nbformat.NotebookNode] = []
+    for cell in cells:
+        folded = all("hide-input" in each.metadata.get("tags", ()) for each in (*kept[-1:], cell))
+        if kept and folded and not kept[-1].outputs:
+            cell.source = f"{kept.pop().source}\n\n\n{cell.source}"
+        kept.append(cell)
+    return kept
