@@ -25,7 +25,7 @@ def read(path: str | os.PathLike[str]) -> Instance:
 
 def _instance(source: Source) -> Instance:
     integer = source.settings({"integer_sublots": Flag(default=False)})["integer_sublots"]
-    units = Number(minimum=MIN_UNITS, maximum=MAX_UNITS, measure="amount")
+    units = Number(minimum=MIN_UNITS, maximum=MAX_UNITS, whole=integer, measure="amount")
     lot_columns = {"lot": Text(), "units": units, "sublots": Number(minimum=1, whole=True)}
     lots = source.table("lots", lot_columns, key=("lot",), limit=MAX_LOTS)
     duration = Number(minimum=0, maximum=MAX_TIME, measure="time")
@@ -49,8 +49,6 @@ def _instance(source: Source) -> Instance:
         if operations > MAX_OPERATIONS:
             cause = f"all sublots times all machines must not exceed {MAX_OPERATIONS:,}"
             raise lots.error(index, "sublots", cause)
-        if integer and row["units"] % 1:
-            raise lots.error(index, "units", f"integer_sublots needs a whole number, not {row['units']}")
         for machine in (ASSEMBLY, *machines):
             if (name, machine) not in found:
                 cause = (

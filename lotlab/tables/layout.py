@@ -17,6 +17,7 @@ from lotlab.tables.table import Table
 from lotlab.tables.totals import is_total
 
 _DASHES = ("-", "–", "—")
+_UNIT = re.compile(r"(?<![a-z])(units?|uom|currency)(?![a-z])", re.IGNORECASE)
 _ASIDE = re.compile(r"(notes?|remarks?|comments?|description)\W*", re.IGNORECASE)
 
 
@@ -97,7 +98,7 @@ def fill(
         table.titles |= {name: name for name in table.across}
         table.remarks.append(f"a matrix with a column for each {matrix.column!r}")
     notes = {name: fits[0].note for name, fits in header.fits.items()}
-    rows = _below_units(rows, header, columns, notes)
+    rows = _watching_units(where, _below_units(rows, header, columns, notes), header)
     unnamed = _gather(table, header, rows, limit, matrix)
     _report_unused(where, table, header, unnamed)
     return notes
@@ -197,6 +198,20 @@ def _below_units(
         notes.update({name: text for name, text in found.items() if text})
         return rows
     return chain(first, rows)
+
+
+def _watching_units(where: str, rows: Iterator[Row], header: Header) -> Iterator[Row]:
+    """A column of units does not say which numbers it belongs to. Warn if leaving it out could matter."""
+    watched = {at: (title, set[str]()) for at, title in header.unused().items() if _UNIT.search(title)}
+    for row in rows:
+        for at, (_, seen) in watched.items():
+            if units.kind(text := str(row.cells.get(at))):
+                seen.add(units.name(text))
+        yield row
+    for title, seen in watched.values():
+        if len(seen) > 1 or seen & (units.SECONDS.keys() - {"hours"}):
+            advice = "write each unit in its number's cell or header"
+            warn(f"{where}: the units in {title!r} ({listed(sorted(seen))}) are not applied; {advice}")
 
 
 def _gather(table: Table, header: Header, rows: Iterator[Row], limit: int, matrix: Matrix | None) -> set[int]:

@@ -56,7 +56,7 @@ def remove(
             if (plain and terms) or (only_sums and (label is None or (index in named and len(numbers) > 1))):
                 certain.add(table.row_numbers[index])
             elif plain or (
-                terms > 1 and label and (index in suspects or _odd(labels, index, terms + matched))
+                terms > 1 and label and (index in suspects or _odd(labels, index, terms, matched))
             ):
                 sign = "holds the sum of other rows" if terms else "is named like a row of totals"
                 advice = "it is planned, so delete it if it is a total"
@@ -82,8 +82,10 @@ def _is_word(label: Any) -> bool:
     return isinstance(label, str) and (len(label) > 1 or not label.isascii()) and not re.search(r"\d", label)
 
 
-def _odd(labels: list[Any], index: int, evidence: int) -> bool:
-    """Among labels of its own pattern a sum is chance, unless they are words and much agrees."""
+def _odd(labels: list[Any], index: int, terms: int, columns: int) -> bool:
+    """Whether a sum of so many terms, in so many columns, is unlikely to be chance under this label."""
+    if terms > 4 or (terms > 2 and columns > 1):
+        return True
 
     def pattern(label: Any) -> str:
         letters = re.sub(r"[^\W\d_]+", lambda run: "a" if run[0].isascii() else "b", str(label))
@@ -92,7 +94,7 @@ def _odd(labels: list[Any], index: int, evidence: int) -> bool:
     own = pattern(labels[index])
     alone = not any(pattern(label) == own for at, label in enumerate(labels) if at != index)
     if _is_word(labels[index]):
-        return alone or evidence > 3
+        return alone or terms + columns > 3
     return alone and bool(re.search(r"[^\W\d_]{4}|[^\x00-\x7f]", str(labels[index])))
 
 

@@ -5,6 +5,7 @@ import json
 import pytest
 
 from lotlab import cli
+from tests import toy
 from tests.tables.support import folder
 
 
@@ -28,6 +29,21 @@ def test_the_account_and_each_warning_come_once_on_standard_error(tmp_path, capf
         assert (
             "row 5: a row of totals is left out\n" in text and "orders: 5 rows; 'Order No' is order" in text
         )
+
+
+def test_a_notebook_shows_both_in_its_cell_and_a_run_repeats_the_warning(tmp_path):
+    made = folder(tmp_path, "pegging", lots=("DRAM", "Dram"))
+    toy.write(tmp_path)
+    error = toy.start(
+        tmp_path, "run", "toy", "-p", "instance", made, "--out", tmp_path / "out"
+    ).communicate()[1]
+    assert (
+        error.startswith("lotlab: warning: ") and error.count("'Dram' and 'DRAM'") == error.count("\n") == 1
+    )
+    cells = json.loads((tmp_path / "out" / "notebooks" / "toy_notebook.ipynb").read_text())["cells"]
+    outputs = [output for cell in cells for output in cell.get("outputs", ())]
+    kinds = [output.get("name") or output["metadata"].get("lotlab") for output in outputs]
+    assert list(filter(None, kinds)) == ["warning", "account"]
 
 
 @pytest.mark.parametrize(("oven", "profit"), [("B,2,oven,0,0|", 100), ("", 200)])

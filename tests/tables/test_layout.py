@@ -160,6 +160,7 @@ def test_a_subtotal_is_no_machine(tmp_path):
         ("S1,3|S2,4|Kokku,7|S3,1|S4,5", "Kokku"),
         ("Acme,3|Bolt,4|Total Energies,7", "Total Energies"),
         ("A,3|B,4|Total,9", "Total"),
+        ("1,1|2,2|3,3|4,1|5,2|999,9", "999"),
     ],
 )
 def test_a_sum_or_a_label_alone_gets_a_warning_and_stays(tmp_path, orders, label):

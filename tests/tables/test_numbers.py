@@ -151,6 +151,17 @@ def test_a_row_of_units_under_the_header(tmp_path, row, due):
     assert quiet("pegging", folder(tmp_path, "pegging", orders=orders)).orders == (("S", 5, due, "DRAM"),)
 
 
+@pytest.mark.parametrize(("one", "other", "doubts"), [("kg", "t", 1), ("days", "days", 1), ("pcs", "EA", 0)])
+def test_a_column_of_units_is_not_dropped_in_silence(tmp_path, one, other, doubts):
+    made = folder(tmp_path, "packing", orders=f"order,size,UoM|A,5,{one}|B,3,{other}")
+    assert ["the units in 'UoM'" in doubt for doubt in told("packing", made)[1]] == [True] * doubts
+
+
+def test_integer_sublots_make_units_a_column_of_whole_numbers(tmp_path):
+    tables = {"lots": 'lot,units,sublots|1,"1,200",2|2,40,2', "settings": "name,value|Integer sublots?,yes"}
+    assert quiet("streaming", folder(tmp_path, "streaming", **tables)).lots[0].units == 1200
+
+
 def test_a_cost_per_year_gets_a_warning(tmp_path):
     made = folder(tmp_path, "pharma", products=("holding_cost", "holding_cost ($/year)"))
     instance, doubt = warned("pharma", made)
