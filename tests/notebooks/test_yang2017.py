@@ -4,6 +4,7 @@ import itertools
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -32,6 +33,8 @@ def test_trees_choose_as_scanning_does(problem):
     sequence = range(len(problem[0]))
     assert yang.first_fit(*problem, sequence) == scan(*problem, best=False)
     assert yang.best_fit(*problem, sequence) == scan(*problem, best=True)
+    assert yang.scan(*problem, sequence, "first fit") == scan(*problem, best=False)
+    assert yang.scan(*problem, sequence, "best fit") == scan(*problem, best=True)
 
 
 @given(small_problems(most=40))
@@ -111,3 +114,31 @@ def test_theorem_1(numbers, yes, cost):
     instance, target = yang.reduction(numbers)
     assert (instance.capacity, optimum(numbers, 20), cost == target) == (20, cost, yes)
     assert len(numbers) > 9 or yang.has_triples(numbers, 20) == yes
+
+
+def test_the_toy_is_as_the_text_describes_it():
+    toy = yang.TOY_SIZES, yang.TOY_CAPACITY
+    assert (optimum(*toy), yang.next_fit_cost(*toy), yang.lp_bound(*toy)) == (17, 18, pytest.approx(14.625))
+    assert yang.scan_trace(*toy).iloc[-1].tolist() == ["cost", 18, 17]
+    assert yang.plan_counts(*toy) == [3, 2, 2, 1]
+    assert yang.counts_trace(*toy).iloc[0].tolist() == ["()", 4, "1: 18, 0: 17", 0]
+    assert yang.fill(*toy, [3, 2, 2, 1], 0) == [[2, 7, 3], [2, 8], [4, 8], [7]]
+
+
+@given(small_problems(most=7))
+def test_the_notebook_enumerates_rightly(problem):
+    assert yang.least_cost(tuple(problem[0]), problem[1]) == optimum(*problem)
+
+
+def test_the_greatest_of_30_is_that_of_every_subset():
+    values = np.random.default_rng(0).random(32)
+    maxima = [max(subset) for subset in itertools.combinations(values, 30)]
+    assert yang.greatest_of_30(pd.Series(values)) == pytest.approx((np.mean(maxima), np.var(maxima)))
+
+
+def test_table_1_passes_our_tests_of_its_trends():
+    shares = yang.printed_table(1).eval("solved = optimal / 30")
+    assert yang.rises(shares, "capacity") is True
+    assert yang.rises(shares, "orders") is False
+    assert yang.rises(shares.eval("solved = -solved"), "orders") is True
+    assert yang.rises(shares.assign(solved=1.0), "capacity") is None
