@@ -72,3 +72,36 @@ def test_windows_improve_the_opening_plan(monkeypatch):
     better = windows.improve(model, start, math.inf, {})
     before, after = (ches.check(model.instance, model.plan(values)) for values in (start, better))
     assert after < before
+
+
+@pytest.mark.parametrize("method", ["chesp", "belvaux_wolsey"])
+@pytest.mark.parametrize("solver", ["SCIP", "HIGHS"])
+def test_a_tiny_demand_gives_the_optimum_or_a_refusal_that_names_the_range(method, solver):
+    products = [
+        ches.Product("A", 0, (0, 1e-6, 0), (math.inf, math.inf, 0), (3,) * 3, (2,) * 3),
+        ches.Product("B", 3, (1e-6, 6, 0), (math.inf, 6, math.inf), (2,) * 3, (2,) * 3),
+    ]
+    recipes = ches.Recipe("A", 1, (1,) * 3, (20,) * 3, 4), ches.Recipe("B", 2, (1,) * 3, (20,) * 3, 2)
+    machine = ches.Machine("X", 40, recipes, (ches.Setup("A", "B", 3), ches.Setup("B", "A", 21)), "A")
+    try:
+        result = yao.METHODS[method](ches.Instance(products, [machine], 3), math.inf, solver)
+    except lotlab.InputError as error:
+        assert "of 0 or from 0.01 to 10,000" in str(error)
+    else:
+        assert result.bound <= result.objective == pytest.approx(-0.499997, abs=1e-5)
+
+
+def test_large_costs_that_the_solver_handles_keep_their_proof():
+    plant = yao.loop_plant()
+    dear = plant.machines[0]._replace(
+        setups=tuple(s._replace(cost=1e6 * s.cost) for s in plant.machines[0].setups)
+    )
+    result = yao.chesp(ches.Instance(plant.products, [dear], 1), math.inf)
+    assert (result.status, result.objective) == ("optimal", 1e7)
+
+
+@pytest.mark.parametrize(("size", "share"), [((10, 1, 10), 3), ((21, 1, 8), 4), ((12, 3, 2), 7)])
+def test_a_narrow_stand_in_gives_each_machine_its_share_and_each_product_a_machine(size, share):
+    plant = yao.ches_stand_in(0, *size, overlap="narrow")
+    assert {len(machine.recipes) for machine in plant.machines} == {share}
+    assert len({recipe.product for machine in plant.machines for recipe in machine.recipes}) == size[0]
