@@ -1,5 +1,6 @@
 """Reading an instance for a command, which says what it read."""
 
+import contextlib
 import sys
 from pathlib import Path
 from typing import Any
@@ -12,5 +13,6 @@ def read(problem: str, path: Path) -> Any:
     """The account goes to standard error, so that standard output holds only the result."""
     with accounts() as told:
         instance = problems.read(problem, path)
-    print(*told, sep="\n", file=sys.stderr)
+    with contextlib.suppress(BrokenPipeError):  # a closed pipe must not cost the plan
+        print(*told, sep="\n", file=sys.stderr)
     return instance

@@ -68,7 +68,8 @@ def _output_on_standard_error() -> Iterator[None]:
 
 
 def _say(notice: str) -> None:
-    os.write(2, f"lotlab: {notice}\n".encode())  # safe in a signal handler, as print is not
+    with contextlib.suppress(BrokenPipeError):
+        os.write(2, f"lotlab: {notice}\n".encode())  # safe in a signal handler, as print is not
 
 
 def _print(options: argparse.Namespace, result: Result) -> None:

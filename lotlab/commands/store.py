@@ -70,7 +70,7 @@ def write(target: Path, problem: str, instance: Any, result: Result, **origin: s
         contents |= {file[CHART]: chart} if chart else {}
         checksums = " ".join(map(_checksum, contents.values()))
         facts.append(
-            {"name": CHECKSUMS, "value": checksums, "meaning": "--out replaces no file that has changed"}
+            {"name": CHECKSUMS, "value": checksums, "meaning": "no file that has changed is replaced"}
         )
         contents[file[SUMMARY]] = export.as_csv(facts)
     old = _replaced(target, problem)  # again: the solve has taken time

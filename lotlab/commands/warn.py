@@ -20,7 +20,8 @@ def on_standard_error() -> Iterator[None]:
             usual(message, category, *place, **more)
         elif str(message) not in seen:
             seen.add(str(message))
-            print(f"lotlab: warning: {message}", file=sys.stderr)
+            with contextlib.suppress(BrokenPipeError):
+                print(f"lotlab: warning: {message}", file=sys.stderr)
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)

@@ -112,7 +112,7 @@ def test_a_place_that_cannot_be_written_is_refused_before_the_solve(capfd, tmp_p
     assert_refused(capfd, tmp_path, "notes/new/plan.xlsx", "is not a folder that can be written to")
 
 
-def test_the_plan_is_written_before_anything_is_printed(capfd, tmp_path, monkeypatch):
+def test_a_closed_pipe_does_not_cost_the_plan(capfd, tmp_path, monkeypatch):
     def closed(*_, **__):
         raise BrokenPipeError
 
