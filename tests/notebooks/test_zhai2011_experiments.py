@@ -100,11 +100,64 @@ def test_the_proposed_procedure_switches_at_a_load_of_2_27(units, sizing):
 def test_the_record_holds_what_separate_runs_give():
     record = pd.read_csv(DATA / "results" / "zhai2011" / "combinations.csv")
     assert record[z.PAIRS].count().sum() == 81_920
-    instance = z.design_instance(0, 170)
-    for row in record[record.number == 170].to_dict("records"):
+    instance = z.design_instance(0, 57)
+    for row in record[record.number == 57].to_dict("records"):
         for pair in z.PAIRS[::5]:
-            result = z.heuristic(instance, rules=(*pair.split(), row["sizing"], row["scheduler"]))
+            rules = (*pair.split(), row["sizing"], row["scheduler"])
+            result = z.heuristic(instance, rules=rules, variant=z.variant_of(row.get("readings", "none")))
             assert result.objective == pytest.approx(row[pair], abs=0.005)
+
+
+def test_no_recorded_run_beats_the_reference_solvers_bound():
+    record = pd.read_csv(DATA / "results" / "zhai2011" / "combinations.csv")
+    bound = pd.read_csv(DATA / "results" / "benchmarks" / "selection_design.csv").set_index("number").bound
+    assert (record[z.PAIRS].max(axis=1) <= record.number.map(bound) + 0.01).all()
+
+
+@pytest.mark.parametrize(
+    ("number", "profits"), [(25, [195.45, 186.01]), (58, [903.43, 490.76]), (170, [3725.33, 2977.95])]
+)
+def test_the_released_methods_keep_their_profits(number, profits):
+    instance = z.design_instance(0, number)
+    assert [z.METHODS[name](instance).objective for name in ("ls1", "ls2")] == pytest.approx(
+        profits, abs=0.005
+    )
+
+
+def test_work_counts_the_operations_of_every_schedule():
+    """One lot of 13 is late. LS1 splits it, and schedules two lots."""
+    shop = z.shop_of(one_machine(order("a", 99, (9, 4), setup_cost=50)))
+    assert z.make_planner(shop, z.estimate_orders(shop), "LS1", "EOFT")(np.ones(1, bool)).work == 1 + 2
+
+
+def test_idle_machines_count_in_the_measures():
+    measures = z.system_measures(z.shop_of(z.example("small")), machines=5)
+    assert [measures[name] for name in ("m", "load_median", "demand_rate")] == pytest.approx([5, 0, 39 / 150])
+
+
+def test_a_heavy_instance_is_above_the_threshold():
+    assert z.proposed_sizing(z.heavy_instance(0, 0)) == "LS2"
+
+
+def test_the_milp_stops_at_its_node_limit_with_a_valid_bound():
+    stopped, solved = (z.milp_on_design(0, 168, "SCIP", 1800, nodes) for nodes in (1, None))
+    assert (stopped["nodes"], solved["status"]) == (1, "optimal")
+    assert stopped["objective"] <= solved["objective"] <= stopped["bound"]
+
+
+def test_a_stand_in_week_has_the_printed_size_and_load_with_its_orders_in_process():
+    instance = z.case_instance(0, 0, week=4, p=29, sc_ratio=6.67, load_max=1.19)
+    assert len(instance.orders) == 29
+    assert 0 < sum(order.committed for order in instance.orders) <= 9
+    assert z.machine_loads(z.shop_of(instance)).max() == pytest.approx(1.19, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("printed", "enough", "answer"),
+    [(10, True, True), (10, False, None), (11.3, True, None), (13, True, False)],
+)
+def test_a_printed_mean_is_judged_only_on_enough_instances(printed, enough, answer):
+    assert z.mean_fits(printed, [7, 13] * 50, 100, enough)[1] is answer
 
 
 def test_legacy_reviews_orders_as_they_come_and_makes_them_lot_for_lot():

@@ -26,11 +26,39 @@ def accepted(result):
     return "".join(row["order"] for row in result.plan["orders"] if row["accepted"])
 
 
-def first_move(instance, lots, t):
+def first_move(instance, lots, t, round_down=False):
     shop = z.shop_of(instance)
-    attempt = schedule(shop, lots, "EOFT")
-    behind = z.machine_successors(attempt)
-    return z.choose_move(shop, attempt, behind, z.critical_lots(attempt, behind, 1e-9), 0, t)
+    return z.cheaper_move(shop, schedule(shop, lots, "EOFT"), 0, t, round_down)
+
+
+def ls2_lots(instance, letters="none"):
+    shop = z.shop_of(instance)
+    return z.minimum_cost_increase(
+        shop, shop.demand, rule_for(shop, "EOFT"), z.variant_of(letters)
+    ).lots.tolist()
+
+
+def assert_twins_agree(shop, scheduler, variant):
+    rule = rule_for(shop, scheduler)
+    for plain, twin, start in [
+        (z.minimum_cost, z.compiled_ls1, z.estimate_orders(shop).lots),
+        (z.minimum_cost_increase, z.compiled_ls2, shop.demand),
+    ]:
+        attempt, (lots, lateness, *_) = plain(shop, start, rule, variant), twin(shop, start, rule, variant)
+        assert (attempt.lots.tolist(), attempt.schedule.lateness) == (lots.tolist(), lateness)
+
+
+@given(shops(units=12), st.sampled_from(z.SCHEDULERS[: z.RND]), st.tuples(*[st.booleans()] * 4))
+def test_the_compiled_twins_give_the_plain_lots(instance, scheduler, readings):
+    assert_twins_agree(z.shop_of(instance), scheduler, z.Variant(*readings))
+
+
+@pytest.mark.parametrize("letters", ["none", "AC", "BD", "ABCD"])
+@pytest.mark.parametrize(("number", "scheduler"), [(25, "EOFT"), (58, "SBN"), (57, "LSLK")])
+def test_the_twins_agree_in_crowded_shops_of_the_design(number, scheduler, letters):
+    instance = z.design_instance(0, number)
+    shop = z.shop_of(dataclasses.replace(instance, orders=instance.orders[:5]))
+    assert_twins_agree(shop, scheduler, z.variant_of(letters))
 
 
 @given(shops(units=12))
@@ -39,21 +67,22 @@ def test_finish_times_are_linear_up_to_the_change_limit(instance):
     attempt = schedule(shop, shop.demand, "EOFT")
     behind = z.machine_successors(attempt)
     for i, t in np.argwhere(shop.demand > 2).tolist():
-        limit = int(min(z.change_limit(shop, attempt, behind, i, t), shop.demand[i, t] - 1))
+        assert z.q_star(shop, attempt, i, t) == z.change_limit(shop, attempt, behind, i, t)
+        limit = int(min(z.q_star(shop, attempt, i, t), shop.demand[i, t] - 1))
         finishes = []
         for x in range(limit + 1):
             lots = shop.demand.copy()
             lots[i, t] -= x
             graph = z.build_graph(shop, lots)
             finishes.append(z.longest_paths(graph, behind).head + graph.duration)
-        assert not np.diff(finishes, n=2, axis=0).any()
+        assert (np.diff(finishes, axis=0) == -z.shifting_rates(shop, attempt, i, t)[1]).all()
 
 
 def test_change_limit_is_equation_4_9():
     """The lot of period 2 starts at 8 and lasts 9. Seven units fewer, it ends as its period begins."""
     shop = z.shop_of(one_machine(order("a", 99, (8, 9))))
     attempt = schedule(shop, shop.demand, "EOFT")
-    assert z.change_limit(shop, attempt, z.machine_successors(attempt), 0, 1) == 7
+    assert z.q_star(shop, attempt, 0, 1) == 7
 
 
 @pytest.mark.parametrize(
@@ -80,6 +109,22 @@ def test_a_forward_move_takes_only_advance_production():
 
 def test_a_backward_move_takes_lateness_over_unit_time_rounded_up():
     assert first_move(one_machine(order("a", 99, (0, 12), unit_time=2, setup_time=1)), [[0, 12]], 1) == (0, 3)
+
+
+@pytest.mark.parametrize(("setup_time", "move"), [(5, (0, 2)), (1, (1, 0))])
+def test_reading_d_rounds_down_and_may_move_nothing(setup_time, move):
+    instance = one_machine(order("a", 99, (0, 10), unit_time=2, setup_time=setup_time))
+    assert first_move(instance, [[0, 10]], 1, round_down=True) == move
+
+
+def test_reading_c_moves_only_late_lots():
+    """b is late and cannot move. Only a, which is on time, could make room for it."""
+    shop = z.shop_of(one_machine(order("a", 99, (2, 4), setup_cost=50), order("b", 99, (6, 0))))
+    start, rule = z.estimate_orders(shop).lots, rule_for(shop, "EOFT")
+    late = [
+        z.minimum_cost(shop, start, rule, z.variant_of(name)).schedule.lateness > 0 for name in ("none", "C")
+    ]
+    assert late == [False, True]
 
 
 def test_no_transfer_into_a_lot_on_the_critical_path():
@@ -112,6 +157,7 @@ def test_look_ahead_is_equations_4_15_and_4_16(instance, data):
 
     expected = [next((j for j in range(t + 1, n) if violated(i, j)), n) for i in range(len(work))]
     assert z.look_ahead(shop, shop.demand, t).tolist() == expected
+    assert [z.first_overload(shop, shop.demand, i, t) for i in range(len(work))] == expected
 
 
 @given(st.lists(st.integers(1, 9), min_size=1, max_size=7), st.integers(0, 40))
@@ -131,8 +177,20 @@ def test_ls2_is_silver_meal_when_capacity_is_ample(demand, setup_cost):
 
 
 def test_ls2_includes_as_much_as_possible_of_a_future_that_does_not_fit():
-    shop = z.shop_of(one_machine(order("a", 99, (4, 15))))
-    assert z.minimum_cost_increase(shop, shop.demand, rule_for(shop, "EOFT")).lots.tolist() == [[10, 9]]
+    assert ls2_lots(one_machine(order("a", 99, (4, 15)))) == [[10, 9]]
+
+
+def test_reading_a_opens_no_lot_to_produce_early():
+    instance = one_machine(order("a", 99, (0, 15)))
+    assert (ls2_lots(instance), ls2_lots(instance, "A")) == ([[10, 5]], [[0, 15]])
+
+
+def test_reading_b_keeps_an_advance_from_making_later_demand_late():
+    """Merging a's lots is cheaper, but holds machine m until b can no longer pass both of its machines."""
+    route = selection.Step("m", 1, 0), selection.Step("n", 1, 0)
+    b = dataclasses.replace(order("b", 99, (0, 0, 4)), route=(route[0], selection.Step("n", 0, 19)))
+    instance = one_machine(order("a", 99, (2, 0, 7), setup_cost=90), b)
+    assert (ls2_lots(instance, "A")[0], ls2_lots(instance, "AB")[0]) == ([9, 0, 0], [2, 0, 7])
 
 
 def test_screens():
@@ -189,6 +247,15 @@ def test_every_combination_gives_a_checked_plan_no_better_than_the_optimum(insta
     best = z.solve_milp(instance).objective
     for rules in itertools.product(z.SELECTIONS, z.DESELECTIONS, z.SIZINGS, [scheduler]):
         assert 0 <= z.heuristic(instance, math.inf, rules).objective <= best + 1e-9
+
+
+@pytest.mark.parametrize(
+    ("method", "profit"), [("ls1", 198), ("proposed", 198), ("ls1_fitted", 145), ("proposed_fitted", 145)]
+)
+def test_only_the_fitted_methods_follow_the_readings(method, profit):
+    instance = one_machine(order("a", 199, (2, 4), setup_cost=50), order("b", 99, (6, 0)))
+    result = (z.METHODS | z.FITTED_METHODS)[method](instance, 60)
+    assert result.objective == profit
 
 
 @pytest.mark.parametrize("method", z.METHODS)
