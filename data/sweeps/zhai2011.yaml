@@ -1,3 +1,4 @@
-# The case study under three sets of stand-in data.
+# The case study under three sets of stand-in data, and both sides of reading C.
 chapters: [[6]]
 seed: [0, 1, 2]
+ls1_late_only: [true, false]
