@@ -247,6 +247,6 @@ def stored(path: Path) -> dict[str, Any]:
     """The claims, results and stale records of an executed notebook, of this release or an earlier one."""
     cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
     outputs = (output.get("data", {}) for cell in cells for output in cell.get("outputs", ()))
-    found = next((data[MIME] for data in outputs if MIME in data), {})
+    found: dict[str, Any] = next((data[MIME] for data in outputs if MIME in data), {})
     claims = [asdict(Claim(**row)) for row in found.get("claims", ())]
     return {"results": {}, "stale": []} | found | {"claims": claims}

@@ -10,7 +10,7 @@ import difflib
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal, TypeAlias, TypeVar
 
 import yaml
 from IPython.core.getipython import get_ipython
@@ -48,7 +48,7 @@ Grid = Annotated[list[Item], Field(min_length=1), BeforeValidator(lambda value: 
 """One value or a list of distinct values, as in `Grid[Count]`."""
 Range = Annotated[list[Count], Field(min_length=2, max_length=2), AfterValidator(_ascending)]
 """The two ends of a range of whole numbers."""
-Maybe = Item | None
+Maybe: TypeAlias = Item | None
 """An optional value, as in `Maybe[str]`. papermill cannot read an annotation with `|`, `=` or quotes."""
 
 
