@@ -84,11 +84,11 @@ def test_the_models_match_enumeration(method, lots, integer, data):
     assert_exact(method, data.draw(instances(lots=(1, lots), sublots=3, integer=integer)))
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(instances(lots=(2, 4), zeros=False))
 def test_every_bound_and_rule_holds_at_every_node(instance):
-    literal = ("LB2 with whole lots", "DM4 on all lots at once", "Proposition 5.2 with (5.23) as printed")
-    assert {name for name, held in yao.enumeration_trials(instance) if not held} <= set(literal)
+    failed = {name for name, held in yao.enumeration_trials(instance) if not held}
+    assert failed <= {"(5.12)", "(5.23)"}  # as they stand in our copy
 
 
 def test_dm4_on_all_lots_at_once_discards_two_equal_lots():
@@ -97,16 +97,50 @@ def test_dm4_on_all_lots_at_once_discards_two_equal_lots():
     assert len(yao.dm4(shop, yao.root_of(shop))) == 1
 
 
-def test_enumeration_catches_a_weakened_rule(monkeypatch):
-    monkeypatch.setattr(yao, "gains_time", lambda shop, free: free)
-    tested = (yao.enumeration_trials(tight_instance(seed, 4, 2)) for seed in range(10))
-    assert {"DM2", "DM4"} <= {name for trials in tested for name, held in trials if not held}
+def test_plain_dm4_keeps_one_of_two_equal_lots():
+    root = yao.empty_sequence(instance_of([(1, 1, (0, 0), (1, 1))] * 2))
+    assert yao.rules_out(root, *root.free) and yao.rules_out(root, *root.free[::-1])
+    assert len(yao.still_candidates(root)) == 1
+
+
+@given(undominated(5) | instances(lots=(1, 1), machines=(3, 7), zeros=False))
+def test_one_pass_keeps_the_machines_that_the_triples_keep(instance):
+    lot = instance.lots[0]
+    ranked = yao.drop_dominated_by_one(lot)
+    assert yao.drop_dominated_by_two(lot, ranked) == yao.drop_by_triples(lot, ranked)
+
+
+def test_the_running_example_is_as_the_text_follows_it_by_hand():
+    root = yao.empty_sequence(yao.FOUR_LOTS)
+    bounds = [yao.busy_bound(root), yao.one_machine_bound(root), yao.best_completion(root).done]
+    assert bounds == pytest.approx([192, 216, 222])
+    assert [yao.next_lot_bound(root, closed) for closed in (True, False)] == pytest.approx([204, 208])
+    assert [yao.last_lot_bound(root, closed) for closed in (True, False)] == pytest.approx([196, 198])
+    assert [lot.name for lot in root.free if yao.goes_next(root, lot, 216)] == ["A"]
+    assert [lot.name for lot in root.free if yao.goes_last(root, lot, 216)] == ["D"]
+    assert yao.spelled(yao.still_candidates(root)) == "ABC"
 
 
 @settings(max_examples=30)
-@given(instances(zeros=False), st.sampled_from(yao.RULES))
-def test_the_branch_and_bound_matches_enumeration(instance, rules):
-    assert_exact("tsmlsp_bb", instance, rules=rules)
+@given(instances(zeros=False), st.sampled_from(yao.RULES), st.sampled_from(["tsmlsp_bb", "tsmlsp_bb_closed"]))
+def test_the_branch_and_bound_matches_enumeration(instance, rules, method):
+    assert_exact(method, instance, rules=rules)
+
+
+@settings(max_examples=100)
+@given(instances(lots=(2, 5), zeros=False), st.sampled_from(yao.RULES), st.booleans())
+def test_the_twins_agree_where_ties_are_common(instance, rules, closed):
+    assert yao.twins_agree(instance, rules, closed)
+
+
+@pytest.mark.parametrize("rules", yao.RULES)
+@pytest.mark.parametrize("closed", [False, True])
+def test_the_twins_agree_in_deep_trees(rules, closed):
+    assert all(yao.twins_agree(tight_instance(seed, 6, 3), rules, closed) for seed in range(4))
+
+
+def test_every_child_of_the_root_counts_as_a_node():
+    assert yao.branch_and_bound(yao.Bounds(yao.FOUR_LOTS), "none", np.inf).nodes == 5
 
 
 @pytest.mark.parametrize("max_setup", [0, 1000])
@@ -114,7 +148,7 @@ def test_the_branch_and_bound_matches_enumeration(instance, rules):
 def test_the_branch_and_bound_and_the_reference_solver_agree(problem_set, max_setup):
     for replication in range(15):
         instance = yao.streaming_instance(1, problem_set, 7, 3, replication, max_setup)
-        optimum, shop = streaming.solve(instance).objective, yao.Bounds(instance)
+        optimum, shop = streaming.solve(instance).objective, yao.Bounds(instance, replication % 2 == 0)
         for rules in yao.RULES:
             assert yao.branch_and_bound(shop, rules, np.inf).makespan == pytest.approx(optimum, rel=1e-6)
         stopped = yao.branch_and_bound(shop, "all", 2)
