@@ -16,7 +16,8 @@ ALL_METHODS = [*kim2015.METHODS.values(), *kim2020.METHODS.values()]
 
 
 def test_methods_have_the_documented_names():
-    assert set(kim2015.METHODS) == {"edd", "moq", "mdd", "slack", "covert", "atc", "milp"}
+    rules = {"edd", "moq", "mdd", "mdd_listed", "mdd_due", "slack", "covert", "atc"}
+    assert set(kim2015.METHODS) == {*rules, "milp"}
     assert set(kim2020.METHODS) == {"milp", "dp"}
 
 
@@ -57,6 +58,47 @@ def test_twins_form_a_cycle_without_the_guard():
 def test_printed_recursion_loses_a_twin():
     twins = kim2020.smallest_counterexample(distinct=False)
     assert (twins.q, kim2020.printed_dp(twins), kim2020.tardiness(twins, [0, 1])) == ([1, 1], 1, 3)
+
+
+def test_printed_recursions_on_example_2():
+    [problem] = kim2020.split(lotlab.read("pegging", DATA / "examples" / "kim2020_example_2"))
+    assert (kim2020.printed_dp(problem), kim2020.printed_dp(problem, pruned=True)) == (50, 90)
+
+
+@settings(max_examples=100)
+@given(instances())
+def test_the_latest_optimal_completion_mends_the_proof_of_theorem_4(instance):
+    for p in kim2020.split(instance):
+        k, best = p.q.index(max(p.q)), kim2020.optimal_sequences(p)
+        due = max(p.d[k], *(kim2020.completions(p, s)[s.index(k)] for s in best))
+        assert {j for j in p.everyone if p.d[j] <= due} in [set(s[: s.index(k) + 1]) for s in best]
+
+
+@settings(max_examples=100)
+@given(instances())
+def test_the_shared_loop_is_procedure_1(instance):
+    for problem in kim2015.split(instance):
+        sequence, _ = kim2015.dispatch(problem, math.inf, "mdd", 1, ties="listed")
+        assert sequence == kim2015.procedure_1(problem)
+
+
+@pytest.mark.parametrize(("method", "first"), [("mdd_listed", "1"), ("mdd_due", "2"), ("mdd", "3")])
+def test_each_reading_of_mdd_breaks_a_tie_its_own_way(method, first):
+    case = kim2015.from_lists([80, 40, 30], [10, 5, 15], [100, 100], [24, 48])
+    assert kim2015.METHODS[method](case).plan["orders"][0]["order"] == first
+
+
+def test_the_toy_has_the_optimum_that_the_text_quotes():
+    toy = kim2015.from_lists([50, 20, 10, 30], [7, 8, 17, 18], [30] * 4, [4, 12, 14, 22])
+    assert (
+        kim2015.METHODS["mdd"](toy).objective == kim2015.METHODS["atc"](toy).objective == optimum(toy) == 11
+    )
+
+
+def test_the_cases_that_verify_the_records_are_proved_by_the_milp():
+    rows = [kim2015.against_milp(0, **case) for case in kim2015.milp_checks("SCIP")]
+    rows += [kim2020.timed(0, **case) for case in kim2020.timing_checks("SCIP") if case["method"] == "milp"]
+    assert [(row["status"], row["objective"] > 0) for row in rows] == [("optimal", True)] * 4
 
 
 @pytest.mark.parametrize(
