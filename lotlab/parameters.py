@@ -62,6 +62,11 @@ class Loader(yaml.SafeLoader):
         odd = tag.endswith((":int", ":float")) and re.match(r"[-+]?0[\d_]+$|.*:", value)
         return "tag:yaml.org,2002:str" if odd or tag.endswith(":timestamp") else tag
 
+    def fetch_flow_collection_start(self, TokenClass: Any) -> None:
+        if self.flow_level > 50:  # the scanner's time grows with the square of the depth
+            raise yaml.MarkedYAMLError(problem="its brackets lie too deep", problem_mark=self.get_mark())
+        super().fetch_flow_collection_start(TokenClass)
+
     def construct_document(self, node: yaml.Node) -> Any:
         waiting, count = [node], 0
         while waiting:
@@ -74,7 +79,7 @@ class Loader(yaml.SafeLoader):
     def get_single_data(self) -> Any:
         try:
             return super().get_single_data()
-        except (ValueError, RecursionError) as error:  # as for `!!int x`, or brackets without end
+        except (ValueError, RecursionError) as error:  # as for `!!int x`, or indentation without end
             raise yaml.MarkedYAMLError(problem=str(error)) from None
 
 
