@@ -6,6 +6,7 @@ import json
 import re
 import symtable
 import tomllib
+from urllib.parse import unquote
 
 import nbformat
 import pytest
@@ -36,9 +37,57 @@ def test_stored_outputs_are_ones_that_nbval_compares(name):
         output for output in outputs if output.output_type == "error" or output.get("name") == "stderr"
     ]
     assert "<td>...</td>" not in json.dumps(outputs), "pandas has truncated a table"
-    assert "No record has these parameters" not in json.dumps(outputs)
+    for fault in ("No record has these parameters", "is not shown", "none solved again"):
+        assert fault not in json.dumps(outputs)
     stored = claims.stored(path)
     assert stored["claims"] and stored["results"]
+
+
+def markdown(name):
+    return [
+        cell.source for cell in nbformat.read(notebook.find(name), 4).cells if cell.cell_type == "markdown"
+    ]
+
+
+@each_notebook
+def test_every_claim_has_its_section_and_every_erratum_its_place(name):
+    path, heading, closed = notebook.find(name), "", {}
+    for cell in nbformat.read(path, 4).cells:
+        if cell.cell_type == "markdown":
+            heading = [heading, *re.findall(r"(?m)^#+ (.+)$", cell.source)][-1]
+        closed |= dict.fromkeys(re.findall(r'ledger\.close\(\s*"(.+?)"', cell.source), heading)
+    assert all(section == heading for section, heading in closed.items()), closed
+    for row in claims.stored(path)["claims"]:
+        assert row["section"] in closed, row
+        assert bool(row["where"] and row["right"]) == (row["verdict"] == "corrected"), row
+
+
+@each_notebook
+def test_links_lead_to_one_heading_as_jupyterlab_spells_it(name):
+    prose = "\n".join(markdown(name))
+    anchors = [heading.replace(" ", "-") for heading in re.findall(r"(?m)^#+ (.+)$", prose)]
+    assert len(set(anchors)) == len(anchors) and anchors[-1].endswith("References")
+    assert {unquote(link) for link in re.findall(r"\]\(#([^)]+)\)", prose)} <= set(anchors)
+    for target in re.findall(r"\]\((\.\./[^)#]+)", prose):
+        assert (paths.NOTEBOOKS / target).exists(), target
+
+
+@each_notebook
+def test_bookkeeping_and_imports_are_folded_for_the_book_and_for_jupyterlab(name):
+    for cell in nbformat.read(notebook.find(name), 4).cells:
+        folded = "hide-input" in cell.metadata.get("tags", ())
+        assert folded == cell.metadata.get("jupyter", {}).get("source_hidden", False)
+        if cell.cell_type == "code" and re.search(
+            r"(?m)ledger\.(add|number|interval|close)\(|^import ", cell.source
+        ):
+            assert folded, cell.source
+
+
+def test_the_openings_and_the_readme_give_the_tables_counts():
+    rows = {name: claims.stored(notebook.find(name))["claims"] for name in notebook.names()}
+    for name, found in rows.items():
+        assert claims.tally(found) + "." in " ".join(markdown(name))
+    assert claims.tally([row for found in rows.values() for row in found]) in text("README.md")
 
 
 def globals_read(table):

@@ -28,6 +28,9 @@ METADATA = {
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},
 }
 
+FOLDS = {"hide-input": "source_hidden", "hide-output": "outputs_hidden"}
+"""The book's tags, and what JupyterLab calls them."""
+
 PERSONAL = ("PYTHONSTARTUP", "MPLBACKEND")
 """Variables with which a user's own set-up would change what a notebook computes or shows."""
 
@@ -173,6 +176,7 @@ def _store(executed: Any, target: Path) -> None:
     for number, cell in enumerate(executed.cells):
         cell.id = f"cell-{number}"
         tags = cell.metadata.get("tags") or []
-        folded = {"jupyter": {"source_hidden": True}} if "hide-input" in tags else {}
+        hidden = {FOLDS[tag]: True for tag in tags if tag in FOLDS}
+        folded = {"jupyter": hidden} if hidden else {}
         cell.metadata = nbformat.from_dict({"tags": tags, **folded} if tags else {})
     paths.write(target, nbformat.writes(executed) + "\n")
