@@ -155,6 +155,7 @@ def _watch(info: Any) -> None:
 
 if shell := get_ipython():
     shell.events.register("pre_run_cell", _watch)
+    figures.style()  # the opening picture comes before `check`
 
 
 def check(namespace: dict[str, Any]) -> None:
