@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import logging
 import pickle
 import time
 from collections.abc import Callable, Generator, Mapping
@@ -77,6 +78,7 @@ def completed(
 
 def _require_scheduler(client: Any, address: str) -> None:
     if client.status != "running":
+        logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # a traceback as it stops retrying
         raise SchedulerLost(
             f"the scheduler at {address} is gone. What was finished is kept: run the same command to resume"
         )
