@@ -1,6 +1,7 @@
 """Benchmarks of the pharma solver. Run them with `python -m tests.benchmarks.pharma [PART...]`."""
 
 import itertools
+import json
 import statistics
 from dataclasses import replace
 
@@ -128,7 +129,36 @@ def large(options):
     return [row], row
 
 
+def net(options):
+    """The other parts' stored gaps, net of the cost that no plan can avoid. It repeats no timed solve."""
+
+    def stored(name):
+        path = options.out / name
+        return path if path.exists() else harness.RESULTS / name
+
+    parts = []
+    for part, make in (("design", yao().pharma_instance), ("lean", lean_instance)):
+        runs = pd.read_csv(stored(f"pharma_{part}.csv"))
+        plants = [make(SEED, row.problem_set, row.number) for row in runs.itertuples()]
+        parts.append(yao().with_gaps(runs.assign(part=part), plants))
+    real = pharma.read(PLANT)
+    for part, instance in (("plant", real), ("plant_long", real), ("large", large_instance(SEED))):
+        run = json.loads(stored(f"pharma_{part}.json").read_text(encoding="utf-8"))["summary"]
+        parts.append(yao().with_gaps(pd.DataFrame([run]).assign(part=part, method="reference"), [instance]))
+    rows = pd.concat(parts).eval("unavoidable = 100 * floor / cost")
+    summary = {
+        f"{part}, {method}": {
+            "mean_unavoidable": runs.unavoidable.mean(),
+            "mean_gap": runs.gap.mean(),
+            "mean_net_gap": runs.net_gap.mean(),
+            "worst_net_gap": runs.net_gap.max(),
+        }
+        for (part, method), runs in rows.groupby(["part", "method"], sort=False)
+    }
+    return rows[
+        ["part", "problem_set", "number", "method", "cost", "bound", "floor", "gap", "net_gap"]
+    ], summary
+
+
 if __name__ == "__main__":
-    harness.main(
-        "pharma", {"design": design, "plant": plant, "plant_long": plant_long, "lean": lean, "large": large}
-    )
+    harness.main("pharma", {part.__name__: part for part in (design, plant, plant_long, lean, large, net)})
