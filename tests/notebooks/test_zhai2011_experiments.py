@@ -104,7 +104,7 @@ def test_the_record_holds_what_separate_runs_give():
     for row in record[record.number == 57].to_dict("records"):
         for pair in z.PAIRS[::5]:
             rules = (*pair.split(), row["sizing"], row["scheduler"])
-            result = z.heuristic(instance, rules=rules, variant=z.variant_of(row.get("readings", "none")))
+            result = z.heuristic(instance, rules=rules, variant=z.variant_of(row["readings"]))
             assert result.objective == pytest.approx(row[pair], abs=0.005)
 
 
