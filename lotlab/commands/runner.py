@@ -37,8 +37,8 @@ PERSONAL = ("PYTHONSTARTUP", "MPLBACKEND")
 KERNEL_FLAGS = [
     "--IPKernelApp.log_level=CRITICAL",  # it logs its own shutdown as an error
     "--IPKernelApp.ignore_cwd=True",  # the working directory comes last, so that it hides no package
-    "--IPKernelApp.exec_lines=import os, sys; sys.path.append(os.getcwd()); "
-    "os.environ['LOTLAB_HOME'] in sys.path or sys.path.insert(0, os.environ['LOTLAB_HOME']); del os, sys",
+    "--IPKernelApp.exec_lines=import os, sys; home = os.environ['LOTLAB_HOME']; "  # this very lotlab
+    "home in sys.path or sys.path.insert(0, home); sys.path.append(os.getcwd()); del os, sys, home",
 ]
 
 
