@@ -1,3 +1,4 @@
+import os
 import signal
 
 import matplotlib
@@ -5,6 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 matplotlib.use("Agg")
+os.environ["LOKY_MAX_CPU_COUNT"] = "1"  # tests run side by side already, so a notebook starts no workers
 
 # Seeded, and free of the deadlines that would make a test depend on the machine's speed.
 settings.register_profile(

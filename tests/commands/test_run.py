@@ -3,11 +3,11 @@
 import signal
 from importlib.metadata import version
 
+import psutil
 import pytest
 
 from lotlab import claims, cli, paths
 from lotlab.commands import runner
-from lotlab.experiment import workers
 from tests import toy
 
 
@@ -50,8 +50,9 @@ def test_an_interrupted_run_leaves_no_kernel(tmp_path):
     assert not (tmp_path / "out" / "notebooks").exists()
 
 
-@pytest.mark.skipif(workers.cores() < 2, reason="needs two cores")
-def test_notebooks_run_side_by_side_and_a_second_run_is_refused(tmp_path):
+@pytest.mark.skipif(psutil.cpu_count() < 2, reason="needs two cores")
+def test_notebooks_run_side_by_side_and_a_second_run_is_refused(tmp_path, monkeypatch):
+    monkeypatch.delenv("LOKY_MAX_CPU_COUNT")
     path = toy.write(tmp_path)
     (tmp_path / "twin_notebook.ipynb").write_bytes(path.read_bytes())
     (tmp_path / "hold-0").touch()
