@@ -51,12 +51,15 @@ def markdown(name):
 
 @each_notebook
 def test_every_claim_has_its_section_and_every_erratum_its_place(name):
-    path, heading, closed = notebook.find(name), "", {}
+    path, within, closed = notebook.find(name), {}, set()
     for cell in nbformat.read(path, 4).cells:
-        if cell.cell_type == "markdown":
-            heading = [heading, *re.findall(r"(?m)^#+ (.+)$", cell.source)][-1]
-        closed |= dict.fromkeys(re.findall(r'ledger\.close\(\s*"(.+?)"', cell.source), heading)
-    assert all(section == heading for section, heading in closed.items()), closed
+        for marks, heading in re.findall(r"(?m)^(#+) (.+)$", cell.source * (cell.cell_type == "markdown")):
+            within = {level: each for level, each in within.items() if level < len(marks)} | {
+                len(marks): heading
+            }
+        for section in re.findall(r'ledger\.close\(\s*"(.+?)"', cell.source):
+            assert section in within.values()
+            closed.add(section)
     for row in claims.stored(path)["claims"]:
         assert row["section"] in closed, row
         assert bool(row["where"] and row["right"]) == (row["verdict"] == "corrected"), row

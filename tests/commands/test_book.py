@@ -10,7 +10,7 @@ import pytest
 from bs4 import BeautifulSoup
 
 from lotlab import claims, display, notebook, paths
-from lotlab.commands import book
+from lotlab.commands import book, runner
 
 NAME = "<script>alert(1)</script> $x$ \\(y\\) [a](b.md) {raw}`<i>` **c** -- 'd' &amp;"
 
@@ -26,7 +26,9 @@ def site(tmp_path_factory):
         display.table(pd.DataFrame({"order": [NAME]}))
     outputs = [nbformat.v4.new_output("display_data", data) for data in shown]
     cells = [nbformat.v4.new_markdown_cell("# Mine"), nbformat.v4.new_code_cell("1", outputs=outputs)]
-    nbformat.write(nbformat.v4.new_notebook(cells=cells), out / "notebooks" / "mine.ipynb")
+    nbformat.write(
+        nbformat.v4.new_notebook(cells=cells, metadata=runner.METADATA), out / "notebooks" / "mine.ipynb"
+    )
     return book.write(out).parent
 
 

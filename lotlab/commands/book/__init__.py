@@ -29,7 +29,7 @@ def write(out: Path) -> Path:
             places = (work / "source", HERE, work / "site", work / "trees")
             Sphinx(*places, "html", status=None, warning=(log := io.StringIO())).build()
         (site / "warnings.txt").unlink(missing_ok=True)
-        if warnings := log.getvalue():
+        if warnings := re.sub(r"\x1b\[[\d;]*m", "", log.getvalue()):
             paths.write(site / "warnings.txt", warnings.replace(f"{work / 'source'}/", ""))
         for source, target in ((work / "site", site), (STATIC_ASSETS_PATH, site / "_static" / "mathjax")):
             shutil.copytree(source, target, dirs_exist_ok=True, copy_function=shutil.copyfile)
