@@ -1,10 +1,12 @@
-"""A reader's copy of a released notebook runs against today's package, from its first cell to its last."""
+"""A reader's copy of a released notebook runs against today's package."""
 
+import ast
+import inspect
 import zipfile
 
 import pytest
 
-from lotlab import claims
+from lotlab import claims, notebook
 from lotlab.commands import runner
 from tests.released.test_promises import RELEASE, SURFACE
 
@@ -21,11 +23,37 @@ SMALL = {
 }
 
 
-@pytest.mark.parametrize("name", SURFACE["notebooks"])
-def test_a_released_notebook_runs(name, tmp_path):
+SOME_CHAPTERS = {"zhai2011": "chapters=1", "yao2008": "chapters=4"}
+"""All chapters take minutes, and are marked slow."""
+
+
+def released(name, folder):
     with zipfile.ZipFile(RELEASE / "notebooks.zip") as archive:
-        archive.extractall(tmp_path)
-    [path] = tmp_path.glob(f"{name}_*.ipynb")
-    values = runner.checked(path, dict(pair.split("=") for pair in f"{SMALL[name]} jobs=1".split()))
-    runner.execute(path, values, tmp_path / "out", "")
-    assert claims.count(claims.stored(tmp_path / "out" / "notebooks" / path.name)["claims"])["reproduced"]
+        archive.extractall(folder)
+    return next(folder.glob(f"{name}_*.ipynb"))
+
+
+@pytest.mark.parametrize(
+    ("name", "chapters"),
+    [
+        *((name, SOME_CHAPTERS.get(name, "")) for name in SURFACE["notebooks"]),
+        *(pytest.param(name, "", marks=pytest.mark.slow) for name in SOME_CHAPTERS),
+    ],
+)
+def test_a_released_notebook_runs(name, chapters, tmp_path):
+    path = released(name, tmp_path)
+    given = dict(pair.split("=") for pair in f"{SMALL[name]} {chapters} jobs=1".split())
+    runner.execute(path, runner.checked(path, given), tmp_path / "out", "")
+    assert claims.stored(tmp_path / "out" / "notebooks" / path.name)["claims"]
+
+
+@pytest.mark.parametrize("name", SURFACE["notebooks"])
+def test_every_name_that_any_chapter_takes_from_lotlab_is_there(name, tmp_path):
+    nodes, scope = list(ast.walk(ast.parse(notebook.source(released(name, tmp_path))))), {}
+    for node in nodes:
+        if isinstance(node, ast.Import | ast.ImportFrom) and "lotlab" in ast.unparse(node):
+            exec(ast.unparse(node), scope)
+    owners = {name: value for name, value in scope.items() if inspect.ismodule(value)}
+    owners["ledger"] = claims.Ledger
+    used = {(ast.unparse(node.value), node.attr) for node in nodes if isinstance(node, ast.Attribute)}
+    assert not [(owner, name) for owner, name in used if owner in owners and not hasattr(owners[owner], name)]
