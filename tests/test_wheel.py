@@ -45,4 +45,6 @@ def test_the_installed_wheel_solves_and_runs(tmp_path):
     executed = elsewhere / "lotlab-output" / "notebooks" / "kim2020_dominance.ipynb"
     assert claims.stored(executed)["results"]["your objective"] == 78.5
     assert (elsewhere / "lotlab-output" / "figures" / "kim2020" / "figure_4.png").exists()
+    for page in ("index", "README", "docs/plans", "notebooks/kim2020_dominance"):
+        assert (elsewhere / "lotlab-output" / "report" / f"{page}.html").exists()
     assert {file: file.stat().st_mtime_ns for file in site.rglob("*")} == before

@@ -4,6 +4,7 @@ import io
 import re
 import shutil
 import tempfile
+from importlib.metadata import metadata
 from pathlib import Path
 
 import nbformat
@@ -44,7 +45,7 @@ def _gather(out: Path, source: Path) -> None:
     for page in paths.ROOT.glob("docs/*.md"):
         paths.write(source / "docs" / page.name, page.read_bytes())
     paths.write(source / "docs" / "reproduction.md", (out / "docs" / "reproduction.md").read_bytes())
-    readme = (paths.ROOT / "README.md").read_text(encoding="utf-8")
+    readme = _readme()
     paths.write(
         source / "README.md", re.sub(r"(?m)^!\[.*\n", "", re.sub("^# .*", "# Getting started", readme))
     )
@@ -61,6 +62,12 @@ def _gather(out: Path, source: Path) -> None:
         for caption, pages in contents.items()
     )
     paths.write(source / "index.md", report.front_page(out / "notebooks") + "".join(trees))
+
+
+def _readme() -> str:
+    """A wheel carries it as its description."""
+    file = paths.ROOT / "README.md"
+    return file.read_text(encoding="utf-8") if file.exists() else metadata("lotlab")["Description"]
 
 
 def _for_reading(path: Path) -> nbformat.NotebookNode:
