@@ -111,7 +111,7 @@ def front_page(folder: Path) -> str:
 
     def listed(kind: str) -> str:
         groups = (
-            f"*{_name(path)}*: " + ", ".join({row["item"]: _link("", path, row) for row in rows}.values())
+            f"*{_name(path)}*: " + "; ".join({row["item"]: _link("", path, row) for row in rows}.values())
             for path, rows in _of_kind(ledgers, kind).items()
         )
         return "".join(f" {group}." for group in groups)
