@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
 
-from lotlab import notebook, parameters, paths
+from lotlab import notebook, paths
 from lotlab.commands import book, runner, tasks
 from lotlab.experiment import workers
 from lotlab.tables import InputError
@@ -16,7 +16,7 @@ from lotlab.tables import InputError
 def main(options: argparse.Namespace) -> int:
     given = dict(options.p) | ({"profile": options.profile} if options.profile else {})
     chosen = [notebook.find(name) for name in options.names or notebook.names()]
-    runs = {path: parameters.validate(parameters.of(path), given) for path in chosen}
+    runs = {path: runner.checked(path, given) for path in chosen}
     if given and (options.out / "notebooks").resolve() == paths.NOTEBOOKS:
         raise InputError("the stored notebooks keep their default parameters: choose another --out")
     timed = options.refresh or any(values.get("profile") == "full" for values in runs.values())

@@ -11,17 +11,8 @@ import openpyxl
 
 import lotlab
 from lotlab import paths
+from lotlab.commands.example import EXAMPLES
 from lotlab.tables import InputWarning, accounts
-
-EXAMPLES = {
-    "pegging": "pegging_two_products",
-    "packing": "yang2017_small",
-    "selection": "zhai2011_small",
-    "streaming": "yao2008_figure_5_1",
-    "tour": "yao2008_figure_2_1",
-    "ches": "yao2008_figure_2_2",
-    "pharma": "yao2008_pharma_small",
-}
 
 
 def example(problem):
