@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
+unexport PYTHONDONTWRITEBYTECODE  # every kernel and worker would compile the same sources again
 
 .PHONY: reproduce test install store records lock
 
@@ -35,4 +36,5 @@ $(READY): requirements.txt pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --no-deps --no-compile -r requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation -e .
+	-@$(BIN)/python -W ignore -m compileall -qq -j 0 -x '/tests?/' .venv/lib  # pip would use one core
 	touch $@

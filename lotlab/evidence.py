@@ -6,7 +6,7 @@ Between yes and no lies a band of None, so that another seed seldom turns one in
 from collections.abc import Iterable
 
 import numpy as np
-from scipy import stats
+from scipy import special
 
 Answer = bool | None
 
@@ -35,7 +35,7 @@ def sampling_interval(
     if size < 2:
         return -np.inf, np.inf
     error = values.std(ddof=1) * np.sqrt(1 / size + 1 / (printed_size or size))
-    half = stats.t.ppf((1 + level) / 2, size - 1) * error
+    half = special.stdtrit(size - 1, (1 + level) / 2) * error
     return float(values.mean() - half), float(values.mean() + half)
 
 
@@ -62,7 +62,7 @@ def positive(sample: Iterable[float], least: int = 5) -> Answer:
     values = np.fromiter(sample, float)
     if len(values) < max(2, least):
         return None
-    half = stats.t.ppf(1 - DOUBT, len(values) - 1) * values.std(ddof=1) / np.sqrt(len(values))
+    half = special.stdtrit(len(values) - 1, 1 - DOUBT) * values.std(ddof=1) / np.sqrt(len(values))
     return True if values.mean() > half else False if values.mean() <= -half else None
 
 

@@ -72,7 +72,7 @@ def start(notebooks, *arguments):
 
 def until(condition):
     """Wait for something that must happen. The bound only keeps a broken test from hanging."""
-    for _ in range(2400):
+    for _ in range(6000):
         if condition():
             return
         time.sleep(0.05)

@@ -71,7 +71,7 @@ def scheduler(tmp_path):
     """A real cluster on loopback, whose two workers each have a folder of their own."""
     import distributed
 
-    with distributed.LocalCluster(0, host="127.0.0.1", dashboard_address=None, silence_logs=50) as cluster:
+    with distributed.LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster:
         command = [sys.executable, "-m", "distributed.cli.dask_worker", cluster.scheduler_address]
         command += ["--nthreads", "1", "--no-nanny", "--no-dashboard", "--host", "127.0.0.1"]
         workers = []
