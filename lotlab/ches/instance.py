@@ -8,7 +8,7 @@ from lotlab.require import at_most, distinct, require
 
 MAX_PRODUCTS = 200
 MAX_MACHINES = 100
-MAX_PERIODS = 100
+MAX_PERIODS = 366
 MAX_ARCS = 200_000
 """The most setups and recipes, times the periods."""
 MAX_LOTS = 100_000

@@ -75,3 +75,11 @@ def jit(function: Function) -> Function:
     compiled = numba.njit(function)
     compiled._cache = _Cache(function)
     return compiled
+
+
+def jit_bare(function: Function) -> Function:
+    """`jit` for a function that allocates nothing. It counts no references, which would cost it most of its
+    time where small functions pass tuples of arrays to each other."""
+    compiled = numba.njit(function, _nrt=False)
+    compiled._cache = _Cache(function)
+    return compiled

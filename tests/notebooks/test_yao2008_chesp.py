@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 
 import lotlab
 from lotlab import ches
-from lotlab.solvers.ches import search, windows
 from tests.ches.support import EXAMPLE, small_plant
 
 yao = lotlab.load("yao2008")
@@ -63,15 +62,6 @@ def test_the_models_decline_a_least_lot_that_their_tolerances_would_lose():
     recipes = tuple(ches.Recipe(name, 1, (1e-9,) * 3, (4,) * 3) for name in "AB")
     with pytest.raises(lotlab.InputError, match="smallest lots"):
         yao.chesp(small_plant(recipes=recipes))
-
-
-def test_windows_improve_the_opening_plan(monkeypatch):
-    monkeypatch.setattr(windows, "WINDOW_MOVES", 1)
-    model = search.Search(yao.ches_stand_in(0, 5, 2, 2))
-    start = model.opening(math.inf)[0]
-    better = windows.improve(model, start, math.inf, {})
-    before, after = (ches.check(model.instance, model.plan(values)) for values in (start, better))
-    assert after < before
 
 
 @pytest.mark.parametrize("method", ["chesp", "belvaux_wolsey"])

@@ -1,7 +1,6 @@
 """The mixed-integer model, with its connectivity constraints held back."""
 
 import math
-import statistics
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -9,6 +8,8 @@ from itertools import accumulate
 
 from lotlab.ches.instance import Instance, Machine, Product, full_lots
 from lotlab.solvers.branching import Column, Row
+from lotlab.solvers.ches import paths
+from lotlab.solvers.ches.plant import DEAREST, Plant
 
 OUTSIDE = None
 """The node that a period's run starts from and returns to."""
@@ -20,9 +21,6 @@ WINDOW = 6
 
 NEGLIGIBLE = 1e-7
 """The covering rows leave out a demand below this share of its product's unit."""
-
-DEAREST = 1e9
-"""The model lowers a cost to this, where a typical one is 100. That keeps its bound valid."""
 
 
 @dataclass
@@ -40,28 +38,24 @@ class Block:
 class Model:
     """Within a period, a machine's setups are a tour. Between periods, one unit of flow carries its state."""
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, plant: Plant) -> None:
         self.instance, self.products = instance, {product.name: product for product in instance.products}
         self.columns: list[Column] = []
         self.rows: list[Row] = []
-        self.unit = {name: _unit(product, instance) for name, product in self.products.items()}
+        self.money = plant.money
+        self.unit = dict(zip(self.products, plant.unit.tolist(), strict=True))
+        self.due = {instance.products[plant.product[r]].name: due for r, due in paths.lots_due(plant).items()}
         self.blocks = [self._block(m, t) for m in instance.machines for t in range(instance.periods)]
         self.sold: dict[tuple[str, int], int] = {}
         for k, machine in enumerate(instance.machines):
             self._carry_over(machine, self.blocks[k * instance.periods : (k + 1) * instance.periods])
         for product in instance.products:
             self._stock(product)
-        typical = statistics.median([abs(column.cost) for column in self.columns if column.cost] or [1])
-        self.money = 2.0 ** (math.floor(math.log2(typical)) - 6)  # what a cost of 1 in the model stands for
-        self.columns = [column._replace(cost=self.price(column.cost)) for column in self.columns]
-
-    def price(self, cost: float) -> float:
-        return min(cost / self.money, DEAREST)
 
     def _column(
         self, cost: float = 0, upper: float = 1, whole: bool = False, lower: float = 0, priority: int = 0
     ) -> int:
-        self.columns.append(Column(cost, lower, upper, whole, priority))
+        self.columns.append(Column(min(cost / self.money, DEAREST), lower, upper, whole, priority))
         return len(self.columns) - 1
 
     def _row(
@@ -92,8 +86,10 @@ class Model:
             self._row([(1, lots), (-most[name], used)], upper=0)
             for above, below in ((lots, used), (used, first), (used, last)):
                 self._row([(1, above), (-1, below)], lower=0)
+        shortest = {recipe.product: recipe.unit_time * recipe.min_lot[t] for recipe in machine.recipes}
         for before, after, cost in machine.setups:
-            block.moves[before, after] = self._column(cost, min(most[before], most[after]), whole=True)
+            if shortest[before] + shortest[after] <= capacity * (1 + 1e-6):
+                block.moves[before, after] = self._column(cost, min(most[before], most[after]), whole=True)
         entering, leaving = defaultdict(list), defaultdict(list)
         for (i, j), column in block.moves.items():
             leaving[i].append(column)
@@ -117,22 +113,43 @@ class Model:
             *((name, name, 0.0) for name in names if self.instance.repeat_across_periods),
         ]
         starts, state = [], dict[str, list[int]]()
+        kinds = defaultdict[str, list[list[list[int]]]](list)  # by product and period: starts, repeats, waits
         for block in blocks:
             waits = {name: [self._column()] if state else [] for name in names}
             entering = {name: [self._column()] for name in names}
             starts += [columns[0] for columns in entering.values()]
             leaving = {name: list(waits[name]) for name in names}
+            repeats = defaultdict[str, list[int]](list)
             for before, after, cost in changes if state else ():
                 leaving[before].append(column := self._column(cost))
-                entering[after].append(column)
+                (repeats if before == after else entering)[after].append(column)
             for name in names:
-                self._balance(entering[name], [block.moves[OUTSIDE, name]])
+                kinds[name].append([entering[name], repeats[name], waits[name]])
+                self._balance([*entering[name], *repeats[name]], [block.moves[OUTSIDE, name]])
                 if state:
                     self._balance(state[name], leaving[name])
             state = {name: [block.moves[name, OUTSIDE], *waits[name]] for name in names}
         self._row([(1, start) for start in starts], upper=1)
         for recipe in machine.recipes:
             self._balance(state[recipe.product], [self._column(recipe.end_cost)])
+            if recipe.product in self.due:
+                self._path(self.due[recipe.product], kinds[recipe.product])
+
+    def _path(self, due: list[int], kinds: list[list[list[int]]]) -> None:
+        """One unit of flow that starts up, repeats and waits just as the machine's own flow does."""
+        arriving = defaultdict[tuple[int, bool], list[int]](list)
+        for t, own in enumerate(kinds):
+            arrived, arriving = arriving, defaultdict(list)
+            leaving, by_kind = defaultdict(list), defaultdict(list)
+            for arc in paths.arcs(due, t):
+                if t == 0 or arc.before in arrived:
+                    column = self._column()
+                    for listed in (leaving[arc.before], arriving[arc.after], by_kind[arc.kind]):
+                        listed.append(column)
+            for state in arrived if t else [(0, False)]:
+                self._balance(leaving[state], arrived[state], t == 0)
+            for kind, columns in enumerate(own):
+                self._balance(by_kind[kind], columns)
 
     def _stock(self, product: Product) -> None:
         name, unit = product.name, self.unit[product.name]
@@ -140,7 +157,15 @@ class Model:
         for block in self.blocks:
             if name in block.made:
                 sources[block.period].append(block)
-        serving = [self._serving(product, t, sources) for t in range(len(sources))]
+        sizes = {
+            size
+            for b in sources[0]
+            for r in b.machine.recipes
+            if r.product == name
+            for size in (*r.min_lot, *r.max_lot)
+        }
+        covered = name in self.due and len(sizes) == 1  # its path says all that the covering rows would
+        serving = [] if covered else [self._serving(product, t, sources) for t in range(len(sources))]
         before: list[int] = []
         for t, blocks in enumerate(sources):
             low, high = product.demand[t] / unit, product.max_sales[t] / unit
@@ -148,7 +173,8 @@ class Model:
             stock = self._column(product.holding_cost[t] * unit, math.inf)
             opening = 0 if t else product.initial_stock
             self._balance([sold, stock], [*before, *(block.made[name] for block in blocks)], opening / unit)
-            self._cover(product, t, before, sources, serving)
+            if not covered:
+                self._cover(product, t, before, sources, serving)
             before = [stock]
         for t, due in enumerate(accumulate(product.demand)):  # however little is missing, it takes a lot
             if due > product.initial_stock * (1 + 1e-6):
@@ -207,16 +233,3 @@ def _largest_lot(machine: Machine, product: str, t: int) -> float:
         min(r.max_lot[t], machine.capacity / r.unit_time) for r in machine.recipes if r.product == product
     )
     return max(sizes, default=0)
-
-
-def _unit(product: Product, instance: Instance) -> float:
-    """A power of two below the product's quantities, so that the solvers' tolerances fit any unit."""
-    lots = [
-        min(r.min_lot) for machine in instance.machines for r in machine.recipes if r.product == product.name
-    ]
-    least = max(min(lots, default=0), product.initial_stock)
-    sizes = [amount for amount in product.demand if amount > 1e-3 * least] or [
-        _largest_lot(machine, product.name, 0) for machine in instance.machines
-    ]
-    smallest = min((size for size in sizes if size), default=product.initial_stock or 1)
-    return 2.0 ** math.floor(math.log2(max(smallest, 1e-4 * max(sizes, default=0))))

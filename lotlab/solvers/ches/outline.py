@@ -1,86 +1,99 @@
-"""A small linear programme without sequences. It gives first plans, and a first bound."""
+"""Small linear programmes over the quantities: the best sizes for given lots, and a first bound."""
 
-import math
-from collections import defaultdict
+from typing import NamedTuple
 
-import highspy
 import numpy as np
+from scipy import sparse
 
-from lotlab import clock
-from lotlab.milp.highs import Highs
-from lotlab.solvers.ches.model import Model
-
-TRIALS = [(0.9, 0.4, True), (0.9, 1, False), (0.7, 1, False), (1, 1, False)]
-"""The share of a machine to use, the share that one product may take, and whether to sell beyond the demand.
-Spare time leaves room for least lots, and for the lots that must come between two of one product."""
+from lotlab.milp import highs
+from lotlab.milp.matrices import Matrices
+from lotlab.solvers.ches.plant import Plant
 
 
-class Outline:
-    """Every lot pays the cheapest setup into its product, spread over a lot of full size."""
+class Quantities(NamedTuple):
+    made: np.ndarray  # by recipe and period
+    sold: np.ndarray  # by product and period
 
-    def __init__(self, model: Model) -> None:
-        self.model, self.highs = model, Highs()
-        self.made: list[tuple[int, float, float]] = []  # the model's column of lots, largest lot, most made
-        self.sold: list[tuple[int, float, float]] = []  # the column here, and its bounds
-        self.refund = 0.0  # for the lots that may need no setup
-        self._stock(self._machines())
 
-    def _machines(self) -> dict[tuple[str, int], list[int]]:
-        """Add the quantities and capacities, and return the columns by product and period."""
-        model, sources = self.model, defaultdict(list)
-        for block in model.blocks:
-            machine, t, into = block.machine, block.period, defaultdict(list)
-            for _, after, cost in machine.setups:
-                into[after].append(model.price(cost))
-            if t == 0 or model.instance.repeat_across_periods:
-                self.refund += max(map(min, into.values()), default=0)
-            columns, shares = [], []
-            for name, unit_time, _, high, _ in machine.recipes if machine.capacity else ():
-                cost, _, most, *_ = model.columns[block.made[name]]
-                largest = min(high[t] / model.unit[name], most)
-                self.highs.addCol(cost + min(into[name], default=0) / largest, 0, most, 0, [], [])
-                sources[name, t].append(len(self.made))
-                columns.append(len(self.made))
-                shares.append(unit_time * model.unit[name] / machine.capacity)
-                self.made.append((block.lots[name], largest, most))
-            self.highs.addRow(0, 1, len(columns), columns, shares)
-        return sources
+def _incidence(owners: np.ndarray, count: int, weights: np.ndarray | float = 1.0) -> sparse.csr_array:
+    """A column for each of `owners`, with its weight in that one's row."""
+    entries = np.broadcast_to(weights, len(owners)), (owners, np.arange(len(owners)))
+    return sparse.csr_array(entries, (count, len(owners)))
 
-    def _stock(self, sources: dict[tuple[str, int], list[int]]) -> None:
-        model = self.model
-        for (name, t), column in model.sold.items():
-            product, unit, sold = model.products[name], model.unit[name], self.highs.getNumCol()
-            revenue, low, high, *_ = model.columns[column]
-            self.highs.addCol(revenue, low, high, 0, [], [])
-            self.highs.addCol(model.price(product.holding_cost[t] * unit), 0, math.inf, 0, [], [])
-            self.sold.append((sold, low, high))
-            supply = sources[name, t] + [sold - 1] * (t > 0)
-            opening = 0 if t else product.initial_stock / unit
-            signs = [1, 1] + [-1] * len(supply)
-            self.highs.addRow(opening, opening, len(signs), [sold, sold + 1, *supply], signs)
 
-    def _solve(self, share: float, each: float, beyond: bool, deadline: float) -> bool:
-        for row in range(len(self.model.blocks)):
-            self.highs.changeRowBounds(row, 0, share)
-        for column, (_, _, most) in enumerate(self.made):
-            self.highs.changeColBounds(column, 0, each * most)
-        for column, low, high in self.sold:
-            self.highs.changeColBounds(column, low, high if beyond else low)
-        left = max(deadline - clock.now(), 0.5)  # so that even a limit of 0 gets a small plant a plan
-        self.highs.setOptionValue("time_limit", self.highs.getRunTime() + left)
-        self.highs.run()
-        return self.highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+def _quantities(plant: Plant, least: np.ndarray, most: np.ndarray) -> Matrices:
+    """The columns are what is made, sold and held. The rows are the stocks' balances and the capacities."""
+    (products, periods), blocks = plant.demand.shape, len(plant.first) * plant.demand.shape[1]
+    each, cells = sparse.eye_array(periods), products * periods
+    carried = sparse.kron(sparse.eye_array(products), sparse.eye_array(periods, k=-1) - each)
+    output = sparse.kron(_incidence(plant.product, products), each)
+    time = sparse.kron(_incidence(plant.machine, len(plant.first), plant.time), each)
+    opening = np.outer(-plant.stock, np.arange(periods) == 0).ravel()
+    cost = np.r_[plant.production[plant.product].ravel(), -plant.price.repeat(periods), plant.holding.ravel()]
+    return Matrices(
+        cost=cost,
+        offset=0.0,
+        rows=sparse.block_array(
+            [[output, -sparse.eye_array(cells), carried], [time, None, None]], format="csr"
+        ),
+        equations=cells,
+        right=np.r_[opening, np.ones(blocks)],
+        lower=np.r_[least.ravel(), plant.demand.ravel(), np.zeros(cells)],
+        upper=np.r_[most.ravel(), (plant.demand + plant.extra).ravel(), np.full(cells, np.inf)],
+        integer=np.zeros(len(cost), bool),
+    )
 
-    def bound(self, deadline: float) -> float:
-        return (
-            self.highs.getObjectiveValue() - self.refund if self._solve(1, 1, True, deadline) else -math.inf
-        )
 
-    def lots(self, trial: tuple[float, float, bool], deadline: float) -> np.ndarray | None:
-        """Values for the model's columns, in which only the numbers of lots are set."""
-        if not self._solve(*trial, deadline):
-            return None
-        values = np.zeros(len(self.model.columns))
-        for (lots, largest, _), quantity in zip(self.made, self.highs.getSolution().col_value, strict=False):
-            values[lots] = quantity / largest
-        return values
+def sized(plant: Plant, lots: np.ndarray, deadline: float) -> Quantities | None:
+    """The best quantities for these numbers of lots, by recipe and period."""
+    answer = highs.solve(_quantities(plant, lots * plant.low, lots * plant.high), deadline, None)
+    if not answer.finished or answer.values is None:
+        return None
+    made, sold, _ = np.split(answer.values, [lots.size, lots.size + plant.demand.size])
+    return Quantities(made.reshape(lots.shape), sold.reshape(plant.demand.shape))
+
+
+def as_made(plant: Plant, made: np.ndarray) -> Quantities:
+    """These quantities, with all that no later demand needs sold as early as it may be."""
+    level = plant.stock[:, None] + (_incidence(plant.product, len(plant.price)) @ made - plant.demand).cumsum(
+        axis=1
+    )
+    room = np.minimum.accumulate(level[:, ::-1], axis=1)[:, ::-1]
+    sold = np.zeros_like(level)
+    for t in range(level.shape[1]):
+        sold[:, t] = np.clip(room[:, t] - sold[:, :t].sum(axis=1), 0, plant.extra[:, t])
+    return Quantities(made, plant.demand + sold)
+
+
+def bound(plant: Plant, deadline: float) -> float:
+    """Lots are full and may be fractions. Over the whole horizon, each machine's setups form a flow that
+    passes each recipe once for each of its lots."""
+    (recipes, periods), machines = plant.high.shape, len(plant.first)
+    base = _quantities(plant, 0 * plant.high, (plant.high > 0) / plant.time[:, None])
+    before, place = np.nonzero(np.isfinite(plant.setup))
+    into, out = _incidence(plant.offset[plant.machine[before]] + place, recipes), _incidence(before, recipes)
+    needed = _incidence(
+        np.arange(recipes).repeat(periods), recipes, 1 / np.where(plant.high, plant.high, 1).ravel()
+    )
+    needed.resize(recipes, len(base.cost))
+    each, own = sparse.eye_array(recipes), _incidence(plant.machine, machines)
+    rows = [  # the further columns: setups, a machine's first and last lot, and repeats across periods
+        [None, into - out, each, -each, None],
+        [base.rows, None, None, None, None],
+        [needed, -into, -each, None, -each],
+        [None, None, own, None, None],
+        [None, None, None, None, own],
+    ]
+    cost = np.r_[base.cost, plant.setup[before, place], np.zeros(recipes), plant.end, np.zeros(recipes)]
+    limits = np.r_[np.ones(machines), np.full(machines, plant.repeat * (periods - 1))]
+    model = Matrices(
+        cost=cost,
+        offset=0.0,
+        rows=sparse.block_array(rows, format="csr"),
+        equations=recipes + base.equations,
+        right=np.r_[np.zeros(recipes), base.right, np.zeros(recipes), limits],
+        lower=np.r_[base.lower, np.zeros(len(cost) - len(base.cost))],
+        upper=np.r_[base.upper, np.full(len(cost) - len(base.cost), np.inf)],
+        integer=np.zeros(len(cost), bool),
+    )
+    return highs.solve(model, deadline, None).bound

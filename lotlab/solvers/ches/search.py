@@ -6,7 +6,6 @@ from itertools import pairwise
 import highspy
 import numpy as np
 
-from lotlab import clock
 from lotlab.ches.instance import Instance
 from lotlab.ches.plan import Runs, tabulate
 from lotlab.milp.highs import Highs
@@ -14,13 +13,13 @@ from lotlab.result import Plan
 from lotlab.solvers.branching import Row
 from lotlab.solvers.ches import cuts
 from lotlab.solvers.ches.model import OUTSIDE, Model
-from lotlab.solvers.ches.outline import TRIALS, Outline
+from lotlab.solvers.ches.plant import Plant
 from lotlab.solvers.ches.runs import machine_runs
 
 
 class Search(Model):
-    def __init__(self, instance: Instance) -> None:
-        super().__init__(instance)
+    def __init__(self, instance: Instance, plant: Plant) -> None:
+        super().__init__(instance, plant)
         self.cost, lower, upper, whole, _ = np.array(self.columns, float).T
         self.whole = np.flatnonzero(whole)
         self.sizing = Highs()  # the linear programme that is left when the runs are known
@@ -30,33 +29,18 @@ class Search(Model):
         flat = [[item for row in part for item in row] for part in (columns, entries)]
         self.sizing.addRows(len(left), left, right, starts[-1], starts[:-1], *flat)
 
-    def opening(self, deadline: float) -> tuple[np.ndarray | None, float]:
-        """A first solution, if the outline leads to one, and a first bound."""
-        outline, found = Outline(self), []
-        bound = outline.bound(deadline)
-        for trial in TRIALS:
-            lots = outline.lots(trial, deadline)
-            if lots is not None and (values := self.repaired(lots)) is not None:
-                found.append(values)
-            if found and clock.now() > deadline:
-                break
-        return self.cheapest(*found), bound
-
-    def cheapest(self, *solutions: np.ndarray | None) -> np.ndarray | None:
-        return min((values for values in solutions if values is not None), key=self.cost.dot, default=None)
-
     def violated(self, values: np.ndarray) -> list[Row]:
         listed = values.tolist()
         return [row for block in self.blocks for row in cuts.violated(block, listed)]
 
     def repaired(self, values: np.ndarray) -> np.ndarray | None:
         runs = self._runs(values)
-        return None if runs is None else self._sized(runs)
+        return None if runs is None else self.sized(runs)
 
     def plan(self, values: np.ndarray) -> Plan:
         """The tables of a solution. Its quantities are solved for again, free of integrality tolerances."""
         runs = self._runs(values) or {}
-        if (sized := self._sized(runs)) is not None:
+        if (sized := self.sized(runs)) is not None:
             values = sized
         made = {
             (block.machine.name, block.period, name): values[column] * self.unit[name]
@@ -75,12 +59,14 @@ class Search(Model):
             found.update({(machine.name, t): run for t, run in enumerate(runs)})
         return found
 
-    def _sized(self, runs: Runs) -> np.ndarray | None:
+    def sized(self, runs: Runs) -> np.ndarray | None:
         """The best solution with these runs, if they can meet the demand."""
         values = np.zeros(len(self.columns))
         for block in self.blocks:
             if run := runs.get((block.machine.name, block.period)):
                 for move, count in Counter(pairwise([OUTSIDE, *run, OUTSIDE])).items():
+                    if move not in block.moves:  # the two lots do not fit together
+                        return None
                     values[block.moves[move]] = count
                 for name, count in Counter(run).items():
                     values[block.lots[name]], values[block.used[name]] = count, 1

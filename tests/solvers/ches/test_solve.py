@@ -8,10 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lotlab import ches
-from lotlab.solvers.ches import cuts, search
+from lotlab.solvers.ches import cuts, plant, search
 from tests.ches.support import EXAMPLE, rescaled, small_plant
 
-MODEL = search.Search(ches.read(EXAMPLE))
+MODEL = search.Search(ches.read(EXAMPLE), plant.plant_of(ches.read(EXAMPLE)))
 
 
 @pytest.mark.parametrize(("repeat", "best", "products"), [(False, 60, "ABABA"), (True, 27, "ABAA")])
@@ -58,8 +58,8 @@ def test_infeasibility_is_explained(changes, reason):
 
 
 def test_a_first_product_needs_capacity_even_without_demand():
-    plant = small_plant(capacity=0)
-    idle = dataclasses.replace(plant, products=[p._replace(demand=(0, 0, 0)) for p in plant.products])
+    empty = small_plant(capacity=0)
+    idle = dataclasses.replace(empty, products=[p._replace(demand=(0, 0, 0)) for p in empty.products])
     assert ches.solve(idle).status == "infeasible"
 
 

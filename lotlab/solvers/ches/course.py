@@ -1,0 +1,142 @@
+"""The course of one solve: which method gets how much of the time, and the best that they have found."""
+
+import math
+from collections import defaultdict
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lotlab import clock
+from lotlab.ches.check import check
+from lotlab.ches.instance import Instance
+from lotlab.ches.plan import tabulate
+from lotlab.result import TOLERANCE, Plan, PlanError, proved
+from lotlab.solvers.branching import branch_and_cut
+from lotlab.solvers.ches import outline, paths, windows
+from lotlab.solvers.ches.plant import Plant
+from lotlab.solvers.ches.search import Search
+
+if TYPE_CHECKING:
+    from lotlab.solvers.ches.draft import Draft
+
+SMALL, SMALL_WITH_PATHS = 4_000, 10_000
+"""A model of up to so many columns goes to branch and cut first, and usually needs nothing else."""
+
+COLUMNS_PER_SECOND = 600
+"""With more columns for each second of the limit, SCIP would not finish the first linear programme."""
+
+SECONDS_PER_ROW = 6e-5
+"""To size, write and check one row of a plan."""
+
+SETTINGS = {  # strong branching, and general cuts beyond a few rounds, cost more time than they save
+    "branching/pscost/priority": 100_000,
+    "limits/gap": TOLERANCE / 10,
+    "presolving/maxrestarts": 0,
+    "propagating/probing/maxprerounds": 0,
+    "separating/maxroundsroot": 10,
+    "separating/maxrounds": 1,
+    "separating/aggregation/freq": 0,
+    "separating/gomory/freq": -1,
+}
+
+
+class Course:
+    """`cost` and `bound` are in the instance's money. `refused` is set if the checker refused a plan."""
+
+    def __init__(self, instance: Instance, plant: Plant, deadline: float, any_plan: bool) -> None:
+        self.instance, self.plant, self.deadline, self.any_plan = instance, plant, deadline, any_plan
+        self.plan: Plan | None = None
+        self.cost, self.bound, self.refused = math.inf, -math.inf, False
+        self.settings = SETTINGS | ({"limits/solutions": 1} if any_plan else {})
+        states = sum(due[-1] - count + 1 for due in paths.lots_due(plant).values() for count in due)
+        setups = np.isfinite(plant.setup).sum() * (1 if states else 2)
+        self.columns = int((setups + 14 * len(plant.machine)) * instance.periods + 5 * states)
+        self.has_paths = states > 0
+        self.small = self.columns <= (SMALL_WITH_PATHS if self.has_paths else SMALL)
+
+    def run(self) -> None:
+        affordable = self.small or self.columns <= COLUMNS_PER_SECOND * (self.deadline - clock.now())
+        search = Search(self.instance, self.plant) if affordable else None
+        if search and self.small:
+            self._branch(search, self._share(0.5))
+        if not self._settled():
+            self._anneal(0.3 if search else 1.0)
+        if search and not self._settled() and clock.now() < self.deadline:
+            start = self._start(search)
+            if start is not None and not self.has_paths and len(search.whole) > windows.LARGE:
+                self._adopt(search.plan(windows.improve(search, start, self._share(0.65), self.settings)))
+            self._branch(search, self.deadline)
+
+    def _share(self, share: float) -> float:
+        """The moment when this share of the remaining time has passed."""
+        now = clock.now()
+        return now + share * (self.deadline - now)
+
+    def _settled(self) -> bool:
+        if self.plan is None:
+            return self.bound == math.inf
+        return self.any_plan or self.bound >= self.cost or proved(self.cost, self.bound)
+
+    def _adopt(self, plan: Plan) -> None:
+        try:
+            if (cost := check(self.instance, plan)) < self.cost:
+                self.plan, self.cost = plan, cost
+        except PlanError:  # within the solvers' tolerances, but not within the checker's
+            self.refused = True
+
+    def _start(self, search: Search) -> np.ndarray | None:
+        runs = defaultdict(list)
+        for row in self.plan["lots"] if self.plan else ():
+            runs[row["machine"], row["period"] - 1].append(row["product"])
+        return search.sized(runs) if self.plan else None
+
+    def _branch(self, search: Search, deadline: float) -> None:
+        values, bound = branch_and_cut(search, self._start(search), deadline, self.settings)
+        self.bound = max(self.bound, bound * search.money)
+        if values is not None:
+            self._adopt(search.plan(values))
+            if abs(self.cost - self.bound) <= 1e-9 * search.money * max(1, abs(search.cost) @ abs(values)):
+                self.bound = self.cost  # costs and revenue can cancel, and leave only their rounding errors
+
+    def _anneal(self, share: float) -> None:
+        """A first plan, the bounds that need no branching, and then better plans."""
+        from lotlab.solvers.ches import anneal, pricing
+
+        plant, annealer = self.plant, anneal.Annealer(self.plant)
+        self.deadline -= SECONDS_PER_ROW * (plant.demand.size + annealer.slots / 2)
+        annealer.repair(self._share(share))
+        if not self.any_plan:
+            bound = outline.bound(plant, math.inf if self.small else self._share(share / 3))
+            if self.has_paths:
+                known = annealer.cost - plant.price @ plant.demand.sum(axis=1)
+                bound = max(bound, pricing.bound(plant, known, self._share(share / 3)))
+            self.bound = max(self.bound, bound * plant.money)
+        until, moves = self._share(share), annealer.slots * min(30 * annealer.slots**2, 150_000)
+        while self.bound < math.inf and not (self.any_plan and annealer.cost < math.inf):
+            annealer.run(moves, until)
+            if share < 1 or clock.now() >= until or not moves:
+                break
+        if annealer.cost < math.inf:
+            self._adopt(self._tables(annealer.best))
+
+    def _tables(self, draft: "Draft") -> Plan:
+        plant, names = self.plant, [product.name for product in self.instance.products]
+        machines, used = [machine.name for machine in self.instance.machines], draft.lot >= 0
+        recipes, periods = draft.lot[used], draft.period[used]
+        lots, made = np.zeros((2, *plant.low.shape))
+        np.add.at(lots, (recipes, periods), 1)
+        np.add.at(made, (recipes, periods), draft.size[used])
+        spare = SECONDS_PER_ROW * (plant.demand.size + len(recipes)) / 3
+        made, sold = outline.sized(plant, lots, clock.now() + 0.5 + spare) or outline.as_made(plant, made)
+        runs, output = defaultdict(list), {}
+        for r, t in zip(recipes.tolist(), periods.tolist(), strict=True):
+            machine, name = machines[plant.machine[r]], names[plant.product[r]]
+            runs[machine, t].append(name)
+            output[machine, t, name] = made[r, t] * plant.unit[plant.product[r]]
+        sales = (sold * plant.unit[:, None]).tolist()
+        return tabulate(
+            self.instance,
+            runs,
+            output,
+            {(name, t): x for name, row in zip(names, sales, strict=True) for t, x in enumerate(row)},
+        )
