@@ -60,11 +60,11 @@ class Course:
         if search and self.small:
             self._branch(search, self._share(0.5))
         if not self._settled():
-            self._anneal(0.3 if search else 1.0)
+            self._anneal(0.25 if search else 1.0)
         if search and not self._settled() and clock.now() < self.deadline:
             start = self._start(search)
             if start is not None and not self.has_paths and len(search.whole) > windows.LARGE:
-                self._adopt(search.plan(windows.improve(search, start, self._share(0.65), self.settings)))
+                self._adopt(search.plan(windows.improve(search, start, self._share(0.5), self.settings)))
             self._branch(search, self.deadline)
 
     def _share(self, share: float) -> float:
