@@ -1,17 +1,19 @@
 """The reference solver against the dissertation's methods and against CP-SAT alone.
 
-    python -m tests.benchmarks.selection [design] [peers] [large]
+    python -m tests.benchmarks.selection [design] [peers] [large] [jobshop]
 
 Every solve takes one thread, and two run at a time. An interrupted design or peers run resumes.
 """
 
 import functools
 import time
+from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from unittest import mock
 
 import numpy as np
 import pandas as pd
+from ortools.sat.python import cp_model
 
 import lotlab
 from lotlab import experiment, paths, selection
@@ -167,5 +169,58 @@ def large(options):
     return rows, summary
 
 
+def shop_as_orders(path, makespan):
+    """Each job is an order of one unit with profit 100, in one period as long as the optimal makespan."""
+    _, *jobs = (line.split() for line in path.read_text().splitlines() if line.strip() and line[0] != "#")
+    routes = (
+        tuple(selection.Step(m, int(time), 0) for m, time in zip(job[::2], job[1::2], strict=True))
+        for job in jobs
+    )
+    orders = (selection.Order(f"j{j}", 100, 0, 0, (1,), route) for j, route in enumerate(routes))
+    return selection.Instance(tuple(orders), 1, makespan)
+
+
+def optional_intervals(instance, time_limit):
+    """The plain CP-SAT model of such a shop, on one thread."""
+    started, model, horizon = time.perf_counter(), cp_model.CpModel(), int(instance.period_length)
+    accepted, machines = [model.new_bool_var("") for _ in instance.orders], defaultdict(list)
+    for order, chosen in zip(instance.orders, accepted, strict=True):
+        ready = 0
+        for step in order.route:
+            start = model.new_int_var(0, horizon - int(step.unit_time), "")
+            machines[step.machine].append(
+                model.new_optional_fixed_size_interval_var(start, int(step.unit_time), chosen, "")
+            )
+            model.add(start >= ready)
+            ready = start + int(step.unit_time)
+    for intervals in machines.values():
+        model.add_no_overlap(intervals)
+    model.maximize(100 * sum(accepted))
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers, solver.parameters.max_time_in_seconds = 1, time_limit
+    status = solver.status_name(solver.solve(model)).lower()
+    return {
+        "status": status,
+        "profit": solver.objective_value,
+        "seconds": round(time.perf_counter() - started, 3),
+    }
+
+
+def jobshop(options):
+    """Public job shops in which all orders just fit, with 10 s for each method."""
+    folder, rows = harness.outside(options, "jobshop"), []
+    for file, makespan in pd.read_csv(folder / "optima.csv").itertuples(index=False):
+        instance = shop_as_orders(folder / file, makespan)
+        rows.append({"file": file, "method": "reference"} | measure("reference", instance, 10))
+        rows.append({"file": file, "method": "cp_sat"} | optional_intervals(instance, 10))
+    rows = pd.DataFrame(rows)
+    wide = rows.pivot(index="file", columns="method")
+    return rows, {
+        "proved": wide.status.eq("optimal").sum().to_dict(),
+        "seconds": wide.seconds.sum().to_dict(),
+        "less_profit": (wide.profit.reference < wide.profit.cp_sat).sum(),
+    }
+
+
 if __name__ == "__main__":
-    harness.main("selection", {"design": design, "peers": peers, "large": large})
+    harness.main("selection", {"design": design, "peers": peers, "large": large, "jobshop": jobshop})

@@ -13,7 +13,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from lotlab import clock
-from lotlab.solvers.selection.prices import machine_time, smallest_lots
+from lotlab.solvers.selection.prices import lots_are_fixed, machine_time, smallest_lots
 from lotlab.solvers.selection.shop import BOUND_SLACK, Array, Shop, Solution
 
 MAX_TICKS = 5e10  # in the horizon; BOUND_SLACK then stays below one tick
@@ -30,13 +30,17 @@ class Relaxed(NamedTuple):
     finished: bool
 
 
-def solve_relaxed(shop: Shop, alone: Array, sequenced: int, known: float, deadline: float) -> Relaxed:
+def solve_relaxed(
+    shop: Shop, alone: Array, sequenced: int, known: float, deadline: float, attempt: int = 0
+) -> Relaxed:
     """Look for more profit than `known`, that of a plan in hand (or minus infinity), and bound it."""
     model = _Model(shop, sequenced)
+    spare = np.where(shop.order["committed"], alone, alone.clip(0)).sum() - known
+    needed = (shop.order["committed"] > 0) | (alone >= spare)
     for i in range(len(shop.order)):
         if clock.now() > deadline:
             return Relaxed(math.inf, None, False)
-        model.add_order(i, alone[i])
+        model.add_order(i, alone[i], bool(needed[i]))
     model.add_machines()
     profit = cp_model.LinearExpr.sum(model.net)
     model.cp.maximize(profit)
@@ -45,13 +49,7 @@ def solve_relaxed(shop: Shop, alone: Array, sequenced: int, known: float, deadli
         model.cp.add(profit > beaten)
         known = max(known, beaten / model.money)
 
-    solver, bounds = cp_model.CpSolver(), [math.inf]
-    solver.parameters.num_workers = 1
-    solver.parameters.cp_model_presolve = bool(shop.cap.max(initial=0) > LARGE_LOT)
-    # This step of OR-Tools 9.15's presolve overflows on coefficients beyond 2^31, and then proves wrong
-    # optima: https://github.com/google/or-tools/issues/5293
-    solver.parameters.presolve_inclusion_work_limit = 0
-    solver.parameters.catch_sigint_signal = False
+    solver, bounds = _solver(shop, bool(needed.all()), attempt), [math.inf]
     solver.parameters.max_time_in_seconds = max(deadline - clock.now(), 0)
     solver.best_bound_callback = bounds.append  # the response's own bound is 0 if the solve ends very early
     with ThreadPoolExecutor(1) as pool:  # this thread only waits, so that Ctrl-C reaches it
@@ -68,6 +66,26 @@ def solve_relaxed(shop: Shop, alone: Array, sequenced: int, known: float, deadli
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return Relaxed(max(known, min(bounds) / model.money), None, False)
     return Relaxed(solver.best_objective_bound / model.money, model.read(solver), status == cp_model.OPTIMAL)
+
+
+def _solver(shop: Shop, all_needed: bool, attempt: int) -> cp_model.CpSolver:
+    """No one setting suits every shop, so attempts at one model alternate between two."""
+    solver, rigid = cp_model.CpSolver(), lots_are_fixed(shop)
+    settings = solver.parameters
+    settings.num_workers, settings.catch_sigint_signal = 1, False
+    settings.cp_model_presolve = rigid or bool(shop.cap.max(initial=0) > LARGE_LOT)
+    # This step of OR-Tools 9.15's presolve overflows on coefficients beyond 2^31, and then proves wrong
+    # optima: https://github.com/google/or-tools/issues/5293
+    settings.presolve_inclusion_work_limit = 0
+    settings.new_linear_propagation = False
+    settings.use_dynamic_precedence_in_disjunctive = True
+    if rigid and all_needed:  # a pure job shop, of which a linear programme knows nothing
+        settings.linearization_level = 0
+    if attempt % 2:
+        settings.use_strong_propagation_in_disjunctive = True
+    elif not rigid:
+        settings.max_size_to_create_precedence_literals_in_disjunctive = 0
+    return solver
 
 
 def _scale(values: Array, largest: float) -> tuple[float, bool]:
@@ -101,9 +119,10 @@ class _Model:
         self.intervals: list[list[Any]] = [[] for _ in range(shop.machines)]
         self.work: list[list[list[Any]]] = [[[] for _ in range(shop.periods)] for _ in range(shop.machines)]
 
-    def add_order(self, i: int, alone: float) -> None:
+    def add_order(self, i: int, alone: float, needed: bool) -> None:
+        """`needed` says that no plan without this order is of interest."""
         cp, order, demand = self.cp, self.shop.order[i], self.shop.demand[i].tolist()
-        accepted = cp.new_bool_var("")
+        accepted = cp.new_int_var(needed, 1, "")
         made: list[Any] = []
         stock: list[Any] = [0]
         for t, cap in enumerate(self.shop.cap[i].tolist()):
@@ -123,10 +142,12 @@ class _Model:
         if stockable:
             net -= _down(order["holding_cost"] * self.money) * sum(stock)
         rounding = self.money_noise + (0 if self.money_is_exact else 1 + len(made) + stockable)
-        cp.add(net <= math.floor(alone * self.money + rounding) * accepted)
-        cp.add(accepted == 1 if order["committed"] else net >= 0)
+        most = math.floor(alone * self.money + rounding)  # counted as a loss against this, costs propagate
+        worst = most + math.ceil(self.shop.turnover * self.money + rounding) * int(order["committed"])
+        loss = cp.new_int_var(0, max(worst, 0), "")
+        cp.add(net == most * accepted - loss)
         self.accepted.append(accepted)
-        self.net.append(net)
+        self.net.append(most * accepted - loss)
 
     def _add_lot(self, i: int, t: int, accepted: Any) -> Any:
         """Returns the literal that says whether there is a lot."""
@@ -138,7 +159,8 @@ class _Model:
         cp.add_implication(made, accepted)
         cp.add(size <= high * made)
         cp.add(size >= low * made)
-        if t < self.sequenced:  # intervals propagate better on a size that is never 0
+        units: Any = min(low, high)
+        if t < self.sequenced and low < high:  # intervals propagate better on a size that is never 0
             units = cp.new_int_var(low, high, "")
             cp.add(units == size + low * (1 - made))
         due = math.floor(((t + 1) * shop.length + BOUND_SLACK * shop.horizon) * self.ticks)
@@ -149,14 +171,22 @@ class _Model:
             self.work[step["machine"]][t].append(unit * size + setup * made)
             if t < self.sequenced:
                 release = _down(t * shop.length * self.ticks) if k == len(route) - 1 else 0
-                start, finish = cp.new_int_var(0, due, ""), cp.new_int_var(release, due, "")
+                start, finish = self._span(setup + unit * units, release, due)
                 interval = cp.new_optional_interval_var(start, setup + unit * units, finish, made, "")
                 self.intervals[step["machine"]].append(interval)
                 self.starts[shop.order["first"][i] + k, t] = start
-                cp.add(finish == start + setup + unit * units)
                 cp.add(start >= ready)
                 ready = finish
         return made
+
+    def _span(self, duration: Any, release: int, due: int) -> tuple[Any, Any]:
+        """The start and the finish of an operation that ends between `release` and `due`."""
+        if isinstance(duration, int):
+            start = self.cp.new_int_var(max(release - duration, 0), due - duration, "")
+            return start, start + duration
+        start, finish = self.cp.new_int_var(0, due, ""), self.cp.new_int_var(release, due, "")
+        self.cp.add(finish == start + duration)
+        return start, finish
 
     def add_machines(self) -> None:
         for intervals, work, available in zip(

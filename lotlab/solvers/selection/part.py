@@ -4,7 +4,7 @@ import numpy as np
 
 from lotlab import clock
 from lotlab.result import TOLERANCE
-from lotlab.solvers.selection.prices import find_prices
+from lotlab.solvers.selection.prices import find_prices, lots_are_fixed
 from lotlab.solvers.selection.search import Search
 from lotlab.solvers.selection.shop import Array, Shop
 
@@ -45,6 +45,9 @@ class Part:
         self.search = Search(self.shop, self._alone, prices)
         self.bound = min(prices.bound, float(self._alone.sum()))
         self._sequenced = 1  # periods in the next relaxation
+        self._failures = 0  # long attempts at it
+        self.rigid = lots_are_fixed(self.shop)
+        self._all_may_fit = self.rigid and self.bound == self._alone.sum()
 
     @property
     def target(self) -> float:
@@ -58,22 +61,38 @@ class Part:
     def anneal(self, deadline: float) -> None:
         self.search.anneal(deadline, self.target)
 
+    def _try_all(self, deadline: float) -> None:
+        """Whether every order fits is a plain job shop problem, which CP-SAT decides far sooner."""
+        from lotlab.solvers.selection.exact import solve_relaxed
+
+        self._all_may_fit, periods = False, self.shop.periods
+        without_one = max(self.search.profit, self._alone.sum() - max(self._alone.min(), 0) * (1 - 1e-9))
+        relaxed = solve_relaxed(self.shop, self._alone, periods, without_one, deadline)
+        self.bound = min(self.bound, relaxed.bound)
+        if relaxed.solution is not None:
+            self.search.complete(relaxed.solution, periods)
+
     def prove(self, deadline: float) -> None:
         """Solve relaxations that sequence ever more periods, and complete their solutions to plans."""
         periods = self.shop.periods
-        share = min(1, EASY_ORDERS / len(self.orders)) if self.search.profit > -np.inf else 1
+        share = min(1, (EASY_ORDERS / len(self.orders)) ** 2) if self.search.profit > -np.inf else 1
         end = time_share(deadline, share)
         affordable = self.shop.suits_cp_sat(end - clock.now())
+        if affordable and self._all_may_fit:
+            self._try_all(time_share(end, 0.7))
         while affordable and self._sequenced <= periods and not self.settled:
             from lotlab.solvers.selection.exact import solve_relaxed
 
             started = clock.now()
-            relaxed = solve_relaxed(self.shop, self._alone, self._sequenced, self.search.profit, end)
+            relaxed = solve_relaxed(
+                self.shop, self._alone, self._sequenced, self.search.profit, end, self._failures
+            )
             self.bound = min(self.bound, relaxed.bound)
             if relaxed.solution is not None:
                 self.search.complete(relaxed.solution, self._sequenced)
                 now = clock.now()
                 self.search.polish(min(deadline, now + (now - started) / 4), self.target)
+            self._failures = 0 if relaxed.finished else self._failures + (clock.now() > started + 1)
             if not relaxed.finished:
                 break
             self._sequenced = periods + 1 if self._sequenced == periods else min(2 * self._sequenced, periods)

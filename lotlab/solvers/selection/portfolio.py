@@ -63,17 +63,18 @@ def _time_to_finish(parts: list[Part]) -> float:
     return SECONDS_PER_ROW * sum(part.search.operations for part in parts)
 
 
-def _turns() -> Iterator[tuple[bool, float]]:
-    """Whether a turn is the search's or CP-SAT's, and its seconds."""
-    yield from ((True, 0.1), (False, 0.5))
-    seconds = 0.7
+def _turns(rigid: bool) -> Iterator[tuple[bool, float]]:
+    """Whether a turn is the search's or CP-SAT's, and its seconds. CP-SAT is best where no lot is sized."""
+    yield from ((True, 0.005), (False, 6.0)) if rigid else ((True, 0.1), (False, 0.5))
+    yield from ((True, 0.9), (False, 3.0))
+    seconds = 1.3
     while True:
-        yield from ((True, seconds), (False, 1.8 * seconds))
+        yield from ((True, seconds), (False, 3 * seconds))
         seconds *= 3.5
 
 
 def _improve(parts: list[Part], deadline: float) -> None:
-    for searching, seconds in _turns():
+    for searching, seconds in _turns(all(part.rigid for part in parts)):
         unsettled = [part for part in parts if not part.settled]
         now, end = clock.now(), deadline - _time_to_finish(parts)
         if not unsettled or now >= end or any(part.bound == -math.inf for part in parts):

@@ -36,6 +36,11 @@ def smallest_lots(shop: Shop) -> Array:
     return np.maximum(due - reach, 1)
 
 
+def lots_are_fixed(shop: Shop) -> bool:
+    """Whether the caps leave no order a choice of lots."""
+    return bool((shop.cap.sum(axis=1) <= shop.demand.sum(axis=1)).all())
+
+
 def machine_time(shop: Shop) -> Array:
     """[machine, period]: the time in which a machine can work on the lots of the periods up to that one."""
     step, periods = shop.step, shop.periods

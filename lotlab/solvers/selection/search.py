@@ -10,6 +10,7 @@ from lotlab.solvers.selection.schedule import new_schedule, retime
 from lotlab.solvers.selection.shop import Array, Shop, Solution
 
 HOT, LUKEWARM, COLD = 0.15, 0.02, 0.003  # temperatures, as shares of a typical order's net profit
+HOT_ORDERS = 20  # a larger shop has no time to recover from that much heat
 CYCLE = 0.001  # seconds of one cooling, per squared number of orders
 SLICE = 0.02  # seconds between looks at the clock
 
@@ -82,13 +83,14 @@ class Search:
         """
         seconds = max(deadline - clock.now(), 0)
         cycles = max(1, int(seconds / max(CYCLE * len(self.shop.order) ** 2, SLICE)))
+        hot = max(HOT * min(1, HOT_ORDERS / len(self.shop.order)), LUKEWARM)
         for left in range(cycles, 0, -1):
             now = clock.now()
             if now >= deadline or self.profit >= target:
                 return
             self._load(self.best if left % 2 else Solution.empty(self.shop))
             self._adopt()
-            self._cool(HOT, now + (deadline - now) / left, target)
+            self._cool(hot, now + (deadline - now) / left, target)
 
     def polish(self, deadline: float, target: float) -> None:
         """Search near the current solution."""
