@@ -14,7 +14,7 @@ from tests.benchmarks import harness
 
 SEED = 0
 PLANT = paths.DATA / "examples" / "yao2008_pharma_plant"
-LIMITS = {"plant": 60, "plant_long": 600, "lean": 10, "large": 60}
+LIMITS = {"plant": 60, "plant_long": 600, "lean": 30, "large": 60}
 LOAD = 0.7
 """In a lean plant, the share of all hours that the demand would take, before any changeover."""
 
@@ -24,8 +24,8 @@ def yao():
 
 
 def warm_up():
-    """Load or compile the annealer."""
-    pharma.solve(pharma.read(PLANT), time_limit=1)
+    """Load or compile the annealer and the search for columns."""
+    pharma.solve(lean_instance(SEED, 2, 1), time_limit=3)
 
 
 def figures(result):

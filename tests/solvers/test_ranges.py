@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import lotlab
-from lotlab import ches, paths, tour
+from lotlab import ches, packing, paths, tour
 from lotlab.commands.example import EXAMPLES
 from tests.ches.support import EXAMPLE, rescaled
 
@@ -69,6 +69,19 @@ def test_one_value_near_zero_acts_as_a_small_one(problem, seed, tmp_path):
     small, tiny = solved(1e-5), solved(1e-14)
     assert small.status == tiny.status == "optimal"
     assert tiny.objective == pytest.approx(small.objective, abs=1e-3 * abs(UNIT_OF_THE_OBJECTIVE[problem][1]))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_one_tiny_order_is_packed_as_a_small_one(seed):
+    sizes = np.random.default_rng(seed).integers(2, 10, 8).tolist()
+    small, tiny = (
+        packing.solve(
+            packing.Instance([packing.Order(str(k), x) for k, x in enumerate([*sizes, least])], 15, 1), 60
+        )
+        for least in (0.5, 1e-6)
+    )
+    assert small.status == tiny.status == "optimal"
+    assert tiny.objective == small.objective
 
 
 @pytest.mark.parametrize("little", [1e-11, 5.55e-17, 1e-5])

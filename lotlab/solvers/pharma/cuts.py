@@ -28,13 +28,15 @@ VIOLATION = 1e-3
 Terms = list[tuple[int, float]]
 
 
-def tighten(model: Model, deadline: float) -> float | None:
-    """Add the cuts that bind in the linear relaxation. Return its value, or None if time ran out first."""
+def tighten(model: Model, deadline: float, last_cut: float) -> tuple[float, np.ndarray] | None:
+    """Add the cuts that bind in the linear relaxation. Return its value and prices, if there was time."""
     separator, solver = _Separator(model), model.load(integer=False)
     answer, added = solver.run(deadline), []
     values, bound = answer.values, answer.bound
     if values is None:
         return None
+    duals = solver.duals()
+    deadline = min(deadline, last_cut)
     for _ in range(ROUNDS):
         cuts = separator.violated(values, deadline)
         if not len(cuts.lower):
@@ -44,13 +46,14 @@ def tighten(model: Model, deadline: float) -> float | None:
         if answer.values is None:
             break
         added.append(cuts)
+        duals = solver.duals()
         values, gain, bound = answer.values, answer.bound - bound, answer.bound
         if gain <= 1e-5 * bound:
             break
     for matrix, lower, upper in added:
         binding = matrix @ values <= lower + VIOLATION
         model.blocks.append(Rows(matrix[binding], lower[binding], upper[binding]))
-    return bound
+    return bound, model.prices(*duals)
 
 
 class _Separator:

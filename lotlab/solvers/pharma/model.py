@@ -26,19 +26,17 @@ class Model(Program):
         fit = np.floor(self.room[net.state] * (1 + FIT) / net.batch_hours[:, None])
         self.running = self.variables(by_state, upper=1, integer=True)
         self.batches = self.variables(fit.shape, upper=fit, integer=True)
-        early, late = np.ones((2, len(net.tail), net.periods + 1))
-        early[:, 0] = late[:, -1] = 0  # no hour is spent outside the horizon,
-        late[:, 0], early[:, -1] = net.idle[net.tail], net.idle[net.head]  # where every bay is idle
-        early[net.setup == 0, :-1] = 0  # there is nothing to split
         price = net.instance.setup_cost_per_hour * net.setup[:, None]
-        self.early, self.late = (self.variables(share.shape, price, share) for share in (early, late))
+        self.early, self.late = (
+            self.variables(share.shape, price, share) for share in net.changeover_limits()
+        )
         self.changing = self.variables(by_state)  # hours of changeover
         self.stock = self.variables(by_product, net.holding[:, None])
         self.backlog = self.variables(by_product, net.backorder[:, None], net.demand.cumsum(axis=1))
         self._paths()
         self._capacity()
         self._whole_batches()
-        self._balance()
+        balance(self, net, self.batches, self.stock, self.backlog)
 
     def _room(self) -> tuple[np.ndarray, np.ndarray]:
         """By state and period, the hours left by the first setup and the last cleaning, and their hours."""
@@ -56,16 +54,24 @@ class Model(Program):
             self.constrain(
                 0, [(arcs, self.early[boundaries]), (arcs, self.late[boundaries]), (-1, self.running)], 0
             )
-        made = incidence(net.state, states)[~net.idle]
-        self.constrain(0, [(made, self.batches), (-1, self.running[~net.idle])], math.inf)
-
-    def _capacity(self) -> None:
-        """One row per state, not per bay: a share of the bay gives only that share of its hours."""
-        net, states = self.net, len(self.net.bay)
         leaving, entering = (incidence(end, states, net.setup) for end in (net.tail, net.head))
         self.constrain(
             0, [(leaving, self.early[:, 1:]), (entering, self.late[:, :-1]), (-1, self.changing)], 0
         )
+        self.flow = sparse.vstack([block.matrix for block in self.blocks], "csr")  # the bays' own rows
+
+    def prices(self, duals: np.ndarray, reduced: np.ndarray) -> np.ndarray:
+        """The relaxation's prices for a start, a stay, and an hour to enter or to leave."""
+        paid = self.cost - reduced - self.flow.T @ duals[: self.flow.shape[0]]
+        running, hour = paid[self.running], np.maximum(-paid[self.changing], 0)
+        prices = np.array([running, running + paid[self.late[self.net.stay, :-1]], hour, hour])
+        return prices * ~self.net.idle[:, None]
+
+    def _capacity(self) -> None:
+        """One row per state, not per bay: a share of the bay gives only that share of its hours."""
+        net, states = self.net, len(self.net.bay)
+        made = incidence(net.state, states)[~net.idle]
+        self.constrain(0, [(made, self.batches), (-1, self.running[~net.idle])], math.inf)
         work = incidence(net.state, states, net.batch_hours)
         self.constrain(-math.inf, [(work, self.batches), (1, self.changing), (-net.hours, self.running)], 0)
 
@@ -93,14 +99,17 @@ class Model(Program):
                 rounded += [(-spare, running), (spare, self.late[net.stay[state], boundary, None])]
             self.constrain(-math.inf, rounded, 0)
 
-    def _balance(self) -> None:
-        net = self.net
-        made = incidence(net.product, len(net.demand), net.size)
-        gained = sparse.csr_array(made - sparse.csr_array(net.ratio) @ made)
-        later = np.arange(net.periods) > 0
-        stock, backlog = np.roll(self.stock, 1, axis=1), np.roll(self.backlog, 1, axis=1)
-        needed = net.demand - np.outer(net.opening, ~later)
-        flows = [(gained, self.batches), (-1, self.stock), (1, self.backlog)]
-        self.constrain(needed, [*flows, (1.0 * later, stock), (-1.0 * later, backlog)], needed)
-        both = net.ratio.any(axis=1) & net.demand.any(axis=1)  # sold and used: a shipment cannot be recalled
-        self.constrain(-math.inf, [(1, self.backlog[both]), (-1.0 * later, backlog[both])], net.demand[both])
+
+def balance(
+    program: Program, net: Network, batches: np.ndarray, stock: np.ndarray, backlog: np.ndarray
+) -> None:
+    """Each product's stock and backlog follow from what is made, used and due."""
+    made = incidence(net.product, len(net.demand), net.size)
+    gained = sparse.csr_array(made - sparse.csr_array(net.ratio) @ made)
+    later = np.arange(net.periods) > 0
+    held, owed = np.roll(stock, 1, axis=1), np.roll(backlog, 1, axis=1)
+    needed = net.demand - np.outer(net.opening, ~later)
+    flows = [(gained, batches), (-1, stock), (1, backlog)]
+    program.constrain(needed, [*flows, (1.0 * later, held), (-1.0 * later, owed)], needed)
+    both = net.ratio.any(axis=1) & net.demand.any(axis=1)  # sold and used: a shipment cannot be recalled
+    program.constrain(-math.inf, [(1, backlog[both]), (-1.0 * later, owed[both])], net.demand[both])

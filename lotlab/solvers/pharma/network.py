@@ -62,6 +62,14 @@ class Network:
         self.holding = np.array([row.holding_cost for row in plant.products]) * unit
         self.backorder = np.array([row.backorder_cost for row in plant.products]) * unit
 
+    def changeover_limits(self) -> np.ndarray:
+        """By arc and boundary 0..T, 1 if it can be done before the boundary, and likewise after it."""
+        early, late = limits = np.ones((2, len(self.tail), self.periods + 1))
+        early[:, 0] = late[:, -1] = 0  # no hour is spent outside the horizon,
+        late[:, 0], early[:, -1] = self.idle[self.tail], self.idle[self.head]  # where every bay is idle
+        early[self.setup == 0, :-1] = 0  # there is nothing to split
+        return limits
+
     def running(self, batches: np.ndarray) -> np.ndarray:
         """By state and period, whether the bay is in that state when it makes these batches."""
         active = incidence(self.state, len(self.bay)) @ batches > 0

@@ -108,6 +108,11 @@ class Solver:
         """Start from these values of the integer variables. HiGHS works out the others."""
         self.highs.setSolution(len(columns), columns.astype(np.int32), values)
 
+    def duals(self) -> tuple[np.ndarray, np.ndarray]:
+        """Of a solved relaxation: the rows' prices, and the columns' reduced costs."""
+        solution = self.highs.getSolution()
+        return np.array(solution.row_dual) / self.scale, np.array(solution.col_dual) / self.scale
+
     def run(self, deadline: float) -> Answer:
         seconds = deadline - clock.now()
         if seconds <= 0 or not self.sound:

@@ -12,6 +12,8 @@ from lotlab.pharma.check import check
 from lotlab.pharma.plan import tabulate
 from lotlab.result import Plan, PlanError, proved
 from lotlab.solvers.pharma.cuts import tighten
+from lotlab.solvers.pharma.family import families
+from lotlab.solvers.pharma.floor import floor
 from lotlab.solvers.pharma.model import Model
 from lotlab.solvers.pharma.program import Answer
 
@@ -39,6 +41,8 @@ class Search:
         self.cost = check(self.net.instance, self.plan)
         self.bounds, self.exhausted = [0.0], False
         self.annealer: Annealer | None = None
+        self.families = families(self.net)
+        self.all_cuts: tuple[float, np.ndarray] | None = None  # the relaxation, if its cuts came to an end
         self.sizes = dict.fromkeys(KINDS, float(FIRST_SIZE))
 
     @property
@@ -51,11 +55,29 @@ class Search:
         """Proved, or as nearly so as HiGHS's tolerances allow."""
         return proved(self.cost, self.bound) or (self.exhausted and self.bound >= 0.9999 * self.cost)
 
+    def underpin(self, seconds: float) -> None:
+        """Bound the cost without setups."""
+        self.bounds.append(floor(self.net, clock.now() + seconds))
+
     def relax(self, seconds: float) -> bool:
         """Bound the cost by the linear relaxation with cuts. False if the time did not suffice for it."""
-        bound = tighten(self.model, clock.now() + seconds)
-        self.bounds.append(bound or 0.0)
-        return bound is not None
+        now = clock.now()
+        last_cut = now + (seconds / 5 if self.families else seconds)  # columns can make up for cuts
+        if (found := tighten(self.model, now + seconds, last_cut)) is None:
+            return False
+        self.bounds.append(found[0])
+        self.all_cuts = found if clock.now() < last_cut else None
+        return True
+
+    def decompose(self, seconds: float) -> bool:
+        """Bound the cost by column generation. True if branching is unlikely to catch up with it."""
+        if self.done or seconds <= 0 or not self.families:
+            return False
+        from lotlab.solvers.pharma.columns import generate
+
+        before = self.bound
+        self.bounds.append(generate(self.net, self.families, self.all_cuts, self.cost, clock.now() + seconds))
+        return self.bound - before > (self.cost - before) / 3
 
     def branch(self, seconds: float) -> None:
         """Branch and bound on the whole model."""

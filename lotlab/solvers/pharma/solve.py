@@ -1,4 +1,4 @@
-"""The reference solver: annealing and fix-and-optimise for the plan, cuts and branching for the bound."""
+"""The reference solver: local search for the plan, and cuts, columns and branching for the bound."""
 
 import dataclasses
 from typing import TYPE_CHECKING
@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
 SMALL, MEDIUM = 100, 400
 """Up to these many pairs of a state and a period, a quick proof is tried without annealing, and after it."""
+LARGE = 1_500
+"""From this many on, the linear relaxation may not finish."""
 
 
 def solve(instance: Instance, time_limit: float = 60.0) -> Result:
@@ -45,14 +47,21 @@ def _work(search: "Search", deadline: float) -> None:
 
     size = search.model.running.size
     step = min(max(left(1 / 60), 0.5), 3.0)
+    if size >= LARGE:
+        search.underpin(left(0.3))
     relaxed = search.relax(min(left(0.4), 300))
     if relaxed and size <= SMALL:
         search.branch(min(left(0.25), 1))
-    if relaxed and size <= MEDIUM:
+    if relaxed and size <= MEDIUM and (search.all_cuts or not search.families):
         search.anneal(min(left(0.05), 0.005 * size))
         search.branch(min(left(0.1), 5))
-    search.anneal(min(left(0.3), 0.1 * size))
-    if relaxed:
+    search.anneal(min(left(0.15 if search.families else 0.3), 0.1 * size))
+    if relaxed and search.decompose(min(left(0.7), 5 * size)) and size > SMALL:
+        search.anneal(min(left(0.5), 0.2 * size))
+        search.improve(min(left(0.6), size), step)
+        if left(1) > size:
+            search.branch(left(0.9))
+    elif relaxed:
         search.improve(min(left(0.25), size), step)
         search.branch(left(0.9))
         search.improve(min(left(1), size), step)

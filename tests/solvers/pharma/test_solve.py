@@ -41,6 +41,7 @@ def test_every_part_agrees_with_enumeration(plant):
     best = optimum(plant)
     search = search_of(plant)
     assert search.relax(math.inf)
+    search.underpin(math.inf)
     search.branch(math.inf)
     assert search.cost == pytest.approx(best)
     assert max(search.bounds) == pytest.approx(best, abs=1e-5)  # no cut removed the optimum

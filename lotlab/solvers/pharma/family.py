@@ -1,0 +1,118 @@
+"""One product family on its own: its products, its bays, and every way to fill one of their periods.
+
+A family's *stages* are its bays in each period, period by period. In a stage it rests, or runs one *load*: a
+number of batches of each product. A run is entered by a changeover or stays on, and ends or goes on.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from lotlab.solvers.pharma.model import FIT
+from lotlab.solvers.pharma.network import Network
+
+MAX_BAYS, MAX_PRODUCTS, MAX_LOADS = 5, 4, 250
+"""Beyond these, a family's best schedule takes too long to find."""
+
+
+class Family(NamedTuple):
+    states: np.ndarray  # by bay
+    hours: np.ndarray  # by bay and period
+    entry: np.ndarray  # the longest changeover into the period, which in the first is the only one
+    exit: np.ndarray  # and likewise out of it
+    first: np.ndarray  # by bay: its first load, and after the last bay their count
+    work: np.ndarray  # by load: its hours
+    gain: np.ndarray  # by load and product: what it makes, less what it uses
+    base: np.ndarray  # by period and product: the stock if nothing is made
+    most: np.ndarray  # by product: the most that a period can gain
+    holding: np.ndarray
+    backorder: np.ndarray
+    used: np.ndarray  # whether it is an input, which cannot wait
+    key: int  # the product whose waiting could cost most
+    worth: np.ndarray  # by product: what a unit counts as progress towards one of the key
+
+
+def families(net: Network) -> list[Family] | None:
+    """None unless each is small, shares no bill of materials, and sells none of its inputs."""
+    plant = net.instance
+    names, used = np.array([product.family for product in plant.products]), net.ratio.any(axis=1)
+    inputs, outputs = np.nonzero(net.ratio)
+    if (names[inputs] != names[outputs]).any() or net.demand[used].any():
+        return None
+    found = []
+    for name in dict.fromkeys(names):
+        if (family := _family(net, np.flatnonzero(names == name), used)) is None:
+            return None
+        found.append(family)
+    return found
+
+
+def _family(net: Network, products: np.ndarray, used: np.ndarray) -> Family | None:
+    states = np.unique(net.state[np.isin(net.product, products)])
+    if len(states) > MAX_BAYS or len(products) > MAX_PRODUCTS:
+        return None
+    per_unit = (np.eye(len(used)) - net.ratio)[products]
+    work, gain, most = [np.zeros(0)], [np.zeros((0, len(products)))], np.zeros(len(products))
+    for state in states:
+        recipes, loads = np.flatnonzero(net.state == state), []
+        for load in _loads(net.batch_hours[recipes].tolist(), net.hours[state].max() * (1 + FIT)):
+            if len(loads) == MAX_LOADS:
+                return None
+            loads.append(load)
+        batches = np.array(loads, float)[1:]  # the first is empty
+        work.append(batches @ net.batch_hours[recipes])
+        gain.append(batches * net.size[recipes] @ per_unit[:, net.product[recipes]].T)
+        most += gain[-1].max(axis=0, initial=0)
+    entry, leave = (
+        _changeovers(net, states, net.head, net.tail),
+        _changeovers(net, states, net.tail, net.head)[:, ::-1],
+    )
+    base = net.opening[products] - net.demand[products].cumsum(axis=1).T
+    at_stake = net.backorder[products] * np.maximum(-base, 0).sum(axis=0) - used[products]
+    key, gains = int(at_stake.argmax()), np.concatenate(gain)
+    return Family(
+        states,
+        net.hours[states] * (1 + FIT),
+        entry,
+        leave.copy(),
+        np.cumsum(list(map(len, work))),
+        np.concatenate(work),
+        gains,
+        np.ascontiguousarray(base),
+        most,
+        net.holding[products],
+        net.backorder[products],
+        used[products],
+        key,
+        _worth(net, products, used[products], key, gains),
+    )
+
+
+def _worth(net: Network, products: np.ndarray, used: np.ndarray, key: int, gain: np.ndarray) -> np.ndarray:
+    """An input counts by its share of the key's hours, unless some load would then undo progress."""
+    own, alone = np.zeros(len(products)), 1.0 * (np.arange(len(products)) == key)
+    for p, product in enumerate(products):
+        if (made := net.product == product).any():
+            own[p] = (net.batch_hours / net.size)[made].min()
+    held = np.linalg.solve(np.eye(len(products)) - net.ratio[np.ix_(products, products)].T, own)
+    worth = alone + used * held / (held[key] or 1)
+    return worth if (gain @ worth >= 0).all() else alone
+
+
+def _loads(batch_hours: list[float], hours: float) -> Iterator[tuple[int, ...]]:
+    if not batch_hours:
+        yield ()
+        return
+    for count in range(int(max(hours, 0) // batch_hours[0]) + 1):
+        for rest in _loads(batch_hours[1:], hours - count * batch_hours[0]):
+            yield count, *rest
+
+
+def _changeovers(net: Network, states: np.ndarray, own: np.ndarray, other: np.ndarray) -> np.ndarray:
+    """By state and period: the hours of its changeover with idle, and after one period of its longest."""
+    hours = np.zeros((len(states), net.periods))
+    for row, state in zip(hours, states, strict=True):
+        row[1:] = net.setup[own == state].max()
+        row[0] = net.setup[(own == state) & net.idle[other]].min(initial=np.inf)
+    return hours
