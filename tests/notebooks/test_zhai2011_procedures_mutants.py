@@ -1,4 +1,4 @@
-"""Faults in LS1, LS2 and the order loop must turn a verdict into "differs"."""
+"""Faults in LS1, LS2, the order loop and the legacy tool must turn a verdict into "differs"."""
 
 from unittest import mock
 
@@ -37,3 +37,9 @@ def uncompiled():
 )
 def test_a_fault_is_caught(section, old, new, item):
     mutation.assert_caught("zhai2011", [TOY, section], old, new, item)
+
+
+@pytest.mark.usefixtures("uncompiled")
+def test_a_fault_in_the_legacy_tool_is_caught():
+    old = "booked[-1].finish > due[o] + TOLERANCE"
+    mutation.assert_caught("zhai2011", [TOY, LOOP, "The legacy tool"], old, old.replace("+", "-"), "Section 6.3")
