@@ -22,8 +22,8 @@ if TYPE_CHECKING:
 SMALL, SMALL_WITH_PATHS = 4_000, 10_000
 """A model of up to so many columns goes to branch and cut first, and usually needs nothing else."""
 
-COLUMNS_PER_SECOND = 600
-"""With more columns for each second of the limit, SCIP would not finish the first linear programme."""
+ONE_SECOND = 2_300
+"""SCIP is tried on so many columns at a limit of one second, and on twice as many at four times the limit."""
 
 SECONDS_PER_ROW = 6e-5
 """To size, write and check one row of a plan."""
@@ -55,16 +55,16 @@ class Course:
         self.small = self.columns <= (SMALL_WITH_PATHS if self.has_paths else SMALL)
 
     def run(self) -> None:
-        affordable = self.small or self.columns <= COLUMNS_PER_SECOND * (self.deadline - clock.now())
+        affordable = self.small or (self.columns / ONE_SECOND) ** 2 <= self.deadline - clock.now()
         search = Search(self.instance, self.plant) if affordable else None
         if search and self.small:
             self._branch(search, self._share(0.5))
         if not self._settled():
-            self._anneal(0.25 if search else 1.0)
+            self._anneal(0.15 if search else 1.0)
         if search and not self._settled() and clock.now() < self.deadline:
             start = self._start(search)
             if start is not None and not self.has_paths and len(search.whole) > windows.LARGE:
-                self._adopt(search.plan(windows.improve(search, start, self._share(0.5), self.settings)))
+                self._adopt(search.plan(windows.improve(search, start, self._share(0.62), self.settings)))
             self._branch(search, self.deadline)
 
     def _share(self, share: float) -> float:

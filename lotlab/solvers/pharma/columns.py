@@ -24,6 +24,8 @@ NARROW, WIDEST = 80, 10_000
 """The first width of the search, and the last."""
 ENOUGH = 0.01
 """It stops when the bound could close no more than this share of the gap."""
+CLOSING = 0.1
+"""The share of the time that is kept for wide searches at the best prices."""
 SCALE = 1e4
 """The cost of the known plan, as HiGHS sees it."""
 
@@ -95,6 +97,8 @@ class Master:
 
     def solve(self, deadline: float) -> tuple[float, np.ndarray] | None:
         """With the new columns: its value and its prices."""
+        if clock.now() >= deadline:
+            return None
         height, count = self.highs.getNumRow(), len(self.pricings)
         for number, pricing in enumerate(self.pricings):
             new = np.s_[self.added[number] :]
@@ -182,7 +186,8 @@ def generate(
     bound = own + master.search(centre, width, deadline)
     if relaxed and bound < relaxed[0] + ENOUGH * (known - relaxed[0]):
         return bound  # what the relaxation lacks does not lie within a family
-    while solved := master.solve(deadline):
+    last_step = clock.now() + (1 - CLOSING) * (deadline - clock.now())
+    while solved := master.solve(last_step):
         value, prices = solved
         trial = prices + SMOOTHING * (centre - prices)
         trial_own = bays_cost(net, trial)
@@ -191,9 +196,12 @@ def generate(
         if reached >= best:
             centre, own, best = trial, trial_own, reached
         if value - bound <= max(ENOUGH * (known - value), TOLERANCE / 4 * known):
-            break
+            return bound
         if value - best < (best - bound) / 8:  # far more is lost to the narrow search than to the prices
             if width == WIDEST and value - best < ENOUGH * (best - bound):
                 break
             width = min(2 * width, WIDEST)
+    while width < WIDEST and clock.now() < deadline:
+        width = min(3 * width, WIDEST)
+        bound = max(bound, own + master.search(centre, width, deadline))
     return bound

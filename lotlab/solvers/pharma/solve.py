@@ -14,8 +14,8 @@ if TYPE_CHECKING:
 
 SMALL, MEDIUM = 100, 400
 """Up to these many pairs of a state and a period, a quick proof is tried without annealing, and after it."""
-LARGE = 1_500
-"""From this many on, the linear relaxation may not finish."""
+LARGE, PER_SECOND = 1_500, 100
+"""From this many on the linear relaxation may not finish, and with more for each second it is not tried."""
 
 
 def solve(instance: Instance, time_limit: float = 60.0) -> Result:
@@ -49,6 +49,9 @@ def _work(search: "Search", deadline: float) -> None:
     step = min(max(left(1 / 60), 0.5), 3.0)
     if size >= LARGE:
         search.underpin(left(0.3))
+        if size > PER_SECOND * left(1):
+            search.anneal(left(1))
+            return
     relaxed = search.relax(min(left(0.4), 300))
     if relaxed and size <= SMALL:
         search.branch(min(left(0.25), 1))
