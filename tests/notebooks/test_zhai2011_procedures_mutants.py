@@ -42,4 +42,6 @@ def test_a_fault_is_caught(section, old, new, item):
 @pytest.mark.usefixtures("uncompiled")
 def test_a_fault_in_the_legacy_tool_is_caught():
     old = "booked[-1].finish > due[o] + TOLERANCE"
-    mutation.assert_caught("zhai2011", [TOY, LOOP, "The legacy tool"], old, old.replace("+", "-"), "Section 6.3")
+    mutation.assert_caught(
+        "zhai2011", [TOY, LOOP, "The legacy tool"], old, old.replace("+", "-"), "Section 6.3"
+    )

@@ -140,7 +140,8 @@ class Model:
         arriving = defaultdict[tuple[int, bool], list[int]](list)
         for t, own in enumerate(kinds):
             arrived, arriving = arriving, defaultdict(list)
-            leaving, by_kind = defaultdict(list), defaultdict(list)
+            leaving = defaultdict[tuple[int, bool], list[int]](list)
+            by_kind = defaultdict[int, list[int]](list)
             for arc in paths.arcs(due, t):
                 if t == 0 or arc.before in arrived:
                     column = self._column()

@@ -24,7 +24,7 @@ def first_draft(plant: Plant) -> Draft:
         size=np.zeros(len(block)),
         load=np.zeros(machines * periods),
         level=np.zeros((products, periods)),
-        sells=plant.extra.any(axis=1),
+        sells=plant.extra.max(axis=1) > 0,
         trade=np.zeros(products),
         short=np.zeros(products),
         totals=np.zeros(3),

@@ -31,7 +31,7 @@ class _Paths(NamedTuple):
 
 
 def bound(plant: Plant, known: float, deadline: float) -> float:
-    """Barahona and Anbil's volume algorithm, which steers by the cost of a `known` plan."""
+    """Subgradient steps along an averaged direction, steered by the cost of a `known` plan."""
     due, most = lots_due(plant), (plant.demand + plant.extra).cumsum(axis=1)
     revenue = plant.price[plant.price > 0] @ most[plant.price > 0, -1]
     if not due or not math.isfinite(known + revenue):

@@ -15,6 +15,9 @@ from lotlab.solvers.pharma.network import Network
 MAX_BAYS, MAX_PRODUCTS, MAX_LOADS = 5, 4, 250
 """Beyond these, a family's best schedule takes too long to find."""
 
+MAX_RUNS, MAX_ALL_RUNS = 4_000, 40_000
+"""The most loads, times the periods: in one family, and in all."""
+
 
 class Family(NamedTuple):
     states: np.ndarray  # by bay
@@ -36,7 +39,7 @@ class Family(NamedTuple):
 def families(net: Network) -> list[Family] | None:
     """None unless each is small, shares no bill of materials, and sells none of its inputs."""
     plant = net.instance
-    names, used = np.array([product.family for product in plant.products]), net.ratio.any(axis=1)
+    names, used = np.array([product.family for product in plant.products]), net.ratio.max(axis=1) > 0
     inputs, outputs = np.nonzero(net.ratio)
     if (names[inputs] != names[outputs]).any() or net.demand[used].any():
         return None
@@ -45,7 +48,8 @@ def families(net: Network) -> list[Family] | None:
         if (family := _family(net, np.flatnonzero(names == name), used)) is None:
             return None
         found.append(family)
-    return found
+    runs = [len(family.work) * net.periods for family in found]
+    return found if max(runs, default=0) <= MAX_RUNS and sum(runs) <= MAX_ALL_RUNS else None
 
 
 def _family(net: Network, products: np.ndarray, used: np.ndarray) -> Family | None:
@@ -55,7 +59,7 @@ def _family(net: Network, products: np.ndarray, used: np.ndarray) -> Family | No
     per_unit = (np.eye(len(used)) - net.ratio)[products]
     work, gain, most = [np.zeros(0)], [np.zeros((0, len(products)))], np.zeros(len(products))
     for state in states:
-        recipes, loads = np.flatnonzero(net.state == state), []
+        recipes, loads = np.flatnonzero(net.state == state), list[tuple[int, ...]]()
         for load in _loads(net.batch_hours[recipes].tolist(), net.hours[state].max() * (1 + FIT)):
             if len(loads) == MAX_LOADS:
                 return None

@@ -86,6 +86,8 @@ def outlook(family: Family, costs: np.ndarray, slopes: np.ndarray, cells: int) -
     linear = (costs + (value[:-1] @ family.gain.T)[:, None, None]).astype(np.float32)
     after = np.empty((1 << bays, cost.shape[2] * 2, cost.shape[3] * 2), np.float32)
     _backwards(family.first, linear, shifts, beyond.astype(np.float32), after, cost)
+    largest = sum(np.abs(part[np.isfinite(part)]).max(initial=0) for part in (linear, beyond))
+    rest[:-1] -= 2 * len(cost) ** 2 * np.finfo(np.float32).epsneg * largest  # single precision's rounding
     return Outlook(value, rest, cost, width)
 
 
