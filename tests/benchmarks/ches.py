@@ -8,7 +8,7 @@ import pandas as pd
 
 import lotlab
 from lotlab import ches, experiment
-from tests.benchmarks import harness
+from tests.benchmarks import harness, peers
 
 
 def runs(sizes, replications, methods, time_limit):
@@ -65,6 +65,11 @@ def read_pigment(path):
     periods, count, *numbers = map(int, path.read_text().split())
     demand = np.reshape(numbers[: count * periods], (count, periods)).tolist()
     holding, *costs = numbers[count * periods :]
+    return pigment_plant(demand, holding, costs)
+
+
+def pigment_plant(demand, holding, costs):
+    count, periods = np.shape(demand)
     names, one = [f"P{i + 1}" for i in range(count)], (1,) * periods
     products = [
         ches.Product(name, 0, tuple(due), tuple(due), (holding,) * periods, (0,) * periods)
@@ -88,6 +93,13 @@ def pigment(options):
     frame = pd.DataFrame(rows)
     worst = {"worst plan": frame.objective_percent.max(), "worst bound": frame.bound_percent.min()}
     return frame, {"proved": (frame.status == "optimal").sum(), **worst}
+
+
+def peer(options):
+    """Against the path model in HiGHS, on the files of up to 100 periods."""
+    folder = harness.outside(options, "pigment")
+    plants = {file: read_pigment(folder / file) for file in pd.read_csv(folder / "optima.csv").file}
+    return peers.race({file: p for file, p in plants.items() if p.periods <= 100}, peers.pigment_paths, 30)
 
 
 def at_the_limits(products, machines, periods, each):
@@ -129,4 +141,4 @@ def limits(options):
 
 
 if __name__ == "__main__":
-    harness.main("ches", {"formulation": formulation, "large": large, "pigment": pigment, "limits": limits})
+    harness.main("ches", {part.__name__: part for part in (formulation, large, pigment, peer, limits)})

@@ -1,4 +1,4 @@
-"""The wall time of the whole `lotlab solve` command. docs/benchmarks.md gives the targets."""
+"""The wall time of the whole `lotlab solve` command. docs/benchmarks.md gives the results."""
 
 import csv
 import json

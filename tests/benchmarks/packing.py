@@ -4,11 +4,10 @@ import pandas as pd
 
 import lotlab
 from lotlab import experiment, packing
-from tests.benchmarks import harness
+from tests.benchmarks import harness, peers
 from tests.packing.support import make
 
 FAMILIES = {"largest": [5, 10], "capacity": [15, 30]}
-BIP_LIMIT = 10
 DISTINCT = [  # Orders, the range of sizes as shares of a capacity of 1e9, and the time limit.
     (1_000, 0, 0.5, 10),
     (1_000, 0, 1, 10),
@@ -36,31 +35,26 @@ def in_new_process(instance, time_limit):
     return row | {"MB": peak}
 
 
+def warm_up():
+    """Load every part of the solver."""
+    for replication in range(30):
+        packing.solve(lotlab.load("yang2017").generate(1, 100, 10, 15, replication))
+
+
 def design(options):
-    """The paper's 1,080 instances. The first calls include loading the solver, or compiling it."""
+    """The paper's 1,080 instances."""
+    warm_up()
     cases = experiment.grid(orders=range(20, 101, 10), **FAMILIES, replication=range(30))
     rows = [case | outcome(lotlab.load("yang2017").generate(0, **case)) for case in cases]
     return rows, summary(rows)
 
 
-def speed(options):
-    """Against the binary program as printed. A run stopped by its limit counts as the limit."""
-    yang, rows = lotlab.load("yang2017"), []
-    for replication in range(10):  # Load both solvers before timing.
-        packing.solve(yang.generate(1, 100, 10, 15, replication))
-    yang.bip(make([1, 2], 2))
-    for case in experiment.grid(orders=[100], **FAMILIES, replication=range(3)):
-        instance = yang.generate(0, **case)
-        row, rival = outcome(instance), yang.bip(instance, BIP_LIMIT, "SCIP", trim=False)
-        seconds = min(rival.seconds, BIP_LIMIT)
-        row |= {"bip_status": rival.status, "bip_objective": rival.objective, "bip_seconds": seconds}
-        rows.append(case | row | {"ratio": seconds / row["seconds"]})
-    rows = pd.DataFrame(rows)
-    return rows, summary(rows) | {
-        "proved by the binary program": (rows.bip_status == "optimal").sum(),
-        "ratio of total times": round(rows.bip_seconds.sum() / rows.seconds.sum()),
-        "least ratio": round(rows.ratio.min()),
-    }
+def peer(options):
+    """Against an arc flow in HiGHS, on three instances of each family at 100 orders."""
+    warm_up()
+    cases = experiment.grid(orders=[100], **FAMILIES, replication=range(3))
+    instances = {" ".join(map(str, c.values())): lotlab.load("yang2017").generate(0, **c) for c in cases}
+    return peers.race(instances, peers.packing_flow, 30)
 
 
 def scale(options):
@@ -93,4 +87,4 @@ def distinct(options):
 
 
 if __name__ == "__main__":
-    harness.main("packing", {part.__name__: part for part in (design, speed, scale, triplets, distinct)})
+    harness.main("packing", {part.__name__: part for part in (design, peer, scale, triplets, distinct)})

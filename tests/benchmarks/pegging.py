@@ -1,4 +1,4 @@
-"""The pegging benchmarks. docs/pegging.md gives the targets and the method."""
+"""The pegging benchmarks. docs/pegging.md gives the results."""
 
 import time
 
@@ -8,9 +8,7 @@ import pandas as pd
 import lotlab
 from lotlab import experiment, pegging
 from lotlab.pegging import Lot, Order
-from tests.benchmarks import harness
-
-MILP_LIMIT = 10.0
+from tests.benchmarks import harness, peers
 
 
 def design(orders, replications):
@@ -44,18 +42,11 @@ def paper(options):
     return frame, times(frame)
 
 
-def milp(options):
-    """Against the MILP in SCIP at 50 orders. A time-out counts as its limit."""
-    kim2015, rows = lotlab.load("kim2015"), []
-    for case in design([50], 1):
-        instance = kim2015.generate(0, **case)
-        peer = kim2015.METHODS["milp"](instance, MILP_LIMIT)
-        seconds = peer.seconds if peer.status == "optimal" else MILP_LIMIT
-        rows.append(case | measure(instance, 60) | {"milp_status": peer.status, "milp_seconds": seconds})
-    frame = pd.DataFrame(rows)
-    ratios = {"ratio": frame.milp_seconds.sum() / frame.seconds.sum()}
-    ratios["least_ratio"] = (frame.milp_seconds / frame.seconds).min()
-    return frame, times(frame) | ratios | {"milp_proved": (frame.milp_status == "optimal").sum()}
+def peer(options):
+    """Against nested knapsacks in HiGHS, on one instance of each type at 50 orders."""
+    generate = lotlab.load("kim2015").generate
+    instances = {f"{c['due_factor']} {c['lot_factor']}": generate(0, **c) for c in design([50], 1)}
+    return peers.race(instances, peers.pegging_knapsacks, 30)
 
 
 def single_machine(path):
@@ -105,4 +96,4 @@ def large(options):
 
 
 if __name__ == "__main__":
-    harness.main("pegging", {part.__name__: part for part in (paper, milp, public, large)})
+    harness.main("pegging", {part.__name__: part for part in (paper, peer, public, large)})

@@ -10,7 +10,7 @@ import pandas as pd
 import lotlab
 from lotlab import experiment, paths, pharma
 from lotlab.result import TOLERANCE
-from tests.benchmarks import harness
+from tests.benchmarks import harness, peers
 
 SEED = 0
 PLANT = paths.DATA / "examples" / "yao2008_pharma_plant"
@@ -63,7 +63,7 @@ def plant(options):
 
 
 def plant_long(options):
-    """The real plant at the limit of its target."""
+    """The real plant with ten times as long."""
     warm_up()
     result, peak = harness.with_peak_memory(pharma.solve, pharma.read(PLANT), LIMITS["plant_long"])
     summary = figures(result) | {"time_limit": LIMITS["plant_long"], "peak_mb": peak}
@@ -87,9 +87,9 @@ def lean_instance(seed, problem_set, number):
 
 
 def lean(options):
-    """Little stock and nearly enough capacity. PPMSP2 runs on HiGHS, like the reference."""
+    """Little stock and nearly enough capacity, against the tightened model alone."""
     warm_up()
-    methods = {"reference": pharma.solve, "PPMSP2": lambda case, limit: yao().ppmsp2(case, limit, "HIGHS")}
+    methods = {"reference": pharma.solve, "peer": peers.pharma_cuts}
     rows = [
         case | {"method": name} | figures(method(lean_instance(SEED, **case), LIMITS["lean"]))
         for case in experiment.grid(problem_set=(1, 2, 3, 4), number=(1,))

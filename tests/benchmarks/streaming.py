@@ -11,7 +11,7 @@ import lotlab
 from lotlab import experiment, milp, streaming
 from lotlab.solvers.streaming import sizing
 from lotlab.solvers.streaming.solve import _row
-from tests.benchmarks import harness
+from tests.benchmarks import harness, peers
 
 SEED = 0
 TIME_LIMIT = 10.0
@@ -75,33 +75,12 @@ def grids(options):
     return cells.agg(**measures).round(2), {"grids": pooled.agg(**measures).round(2).to_dict("records")}
 
 
-def race_mip(seed, time_limit, **identity):
+def peer(options):
+    """Against a model by positions in HiGHS, on the first instance of each cell of Table 5.4 at 15 lots."""
     warm_up()
-    instance = yao().streaming_instance(seed, **identity)
-    ours, seconds = streaming.solve(instance), median_seconds(lambda: streaming.solve(instance), 5)
-    theirs = yao().tsmlsp_mip(instance, time_limit, "SCIP")
-    row = {"status": ours.status, "objective": ours.objective, "seconds": seconds}
-    row |= {"mip_status": theirs.status, "mip_objective": theirs.objective, "mip_seconds": theirs.seconds}
-    return row | {"ratio": theirs.seconds / seconds}
-
-
-def mip(options):
-    """Against model (5.1) in SCIP. Where SCIP stops at the limit, the true ratio is larger."""
-    axes = {"lots": (15, 25), "problem_set": (4, 5, 6), "machines": MACHINES, "replication": [0]}
-    runs = experiment.run(race_mip, experiment.grid(**axes, time_limit=[TIME_LIMIT]), SEED)
-    summary = {
-        f"{lots} lots": {
-            "instances": len(part),
-            "proved": sum(part.status == "optimal"),
-            "proved_by_mip": sum(part.mip_status == "optimal"),
-            "mip_better": sum(part.mip_objective < part.objective * (1 - 1e-6)),
-            "median_ms": round(1000 * part.seconds.median(), 2),
-            "median_ratio": round(part.ratio.median()),
-            "least_ratio": round(part.ratio.min()),
-        }
-        for lots, part in runs.groupby("lots")
-    }
-    return runs, summary
+    cells = experiment.grid(problem_set=(4, 5, 6), lots=[15], machines=MACHINES, replication=[0])
+    instances = {" ".join(map(str, c.values())): yao().streaming_instance(SEED, **c) for c in cells}
+    return peers.race(instances, peers.streaming_positions, 30)
 
 
 def race_lp(instance):
@@ -154,4 +133,4 @@ def large(options):
 
 
 if __name__ == "__main__":
-    harness.main("streaming", {"grids": grids, "mip": mip, "lp": lp, "large": large})
+    harness.main("streaming", {"grids": grids, "peer": peer, "lp": lp, "large": large})

@@ -7,7 +7,7 @@ import pandas as pd
 
 import lotlab
 from lotlab import experiment, tour
-from tests.benchmarks import harness
+from tests.benchmarks import harness, peers
 
 
 def figures(result):
@@ -72,6 +72,12 @@ def large(options):
     return solve_all(cases + experiment.grid(cities=[1000], family=FAMILIES, replication=[0]), 60)
 
 
+def peer(options):
+    """Against rounds of cuts in HiGHS, on one tour of 300 cities from each family."""
+    yao = notebook()
+    return peers.race({family: random_tour(yao, 300, family, 0) for family in FAMILIES}, peers.tour_cuts, 30)
+
+
 def hard(options):
     """With free self-loops, visits hardly matter: this is the ordinary, nearly symmetric salesman."""
     return solve_all(
@@ -80,20 +86,17 @@ def hard(options):
 
 
 def tsplib(options):
-    folder, yao, rows = harness.outside(options, "atsp"), notebook(), []
-    for name, optimum in pd.read_csv(folder / "optima.csv").values:
+    """Against CP-SAT's circuit constraint."""
+    folder, yao, instances = harness.outside(options, "atsp"), notebook(), {}
+    optima = pd.read_csv(folder / "optima.csv")
+    for name in optima.file:
         numbers = (folder / name).read_text().partition("EDGE_WEIGHT_SECTION")[2].replace("EOF", "").split()
         cost = np.array(numbers, float).reshape(math.isqrt(len(numbers)), -1)
         np.fill_diagonal(cost, math.inf)
-        result = tour.solve(yao.tour_of([1] * len(cost), cost), 60)
-        rows.append({"file": name, "cities": len(cost), "optimum": optimum} | figures(result))
-    frame = pd.DataFrame(rows)
-    proved = frame.status.eq("optimal") & frame.objective.eq(frame.optimum)
-    return frame, {
-        "proved at the known optimum": f"{proved.sum()} of {len(frame)}",
-        "most seconds": frame.seconds.max(),
-    }
+        instances[name] = yao.tour_of([1] * len(cost), cost)
+    rows, summary = peers.race(instances, peers.tour_circuit, 30)
+    return rows, summary | {"at the known optimum": rows.objective.eq(optima.optimum).sum()}
 
 
 if __name__ == "__main__":
-    harness.main("tour", {"formulation": formulation, "large": large, "hard": hard, "tsplib": tsplib})
+    harness.main("tour", {part.__name__: part for part in (formulation, large, peer, hard, tsplib)})
