@@ -43,6 +43,12 @@ def test_stored_outputs_are_ones_that_nbval_compares(name):
     assert stored["claims"] and stored["results"]
 
 
+@each_notebook
+def test_a_stored_notebook_shows_no_stale_record(name):
+    """If the code changes after it is stored, nbval fails on the record's label."""
+    assert not claims.stored(notebook.find(name))["stale"], f"run `make records NAME={name}`"
+
+
 def markdown(name):
     return [
         cell.source for cell in nbformat.read(notebook.find(name), 4).cells if cell.cell_type == "markdown"

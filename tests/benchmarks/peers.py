@@ -31,7 +31,8 @@ def race(instances, peer, time_limit):
         rows.append(row | {f"peer_{key}": getattr(theirs, key) for key in FIGURES})
     rows = pd.DataFrame(rows).astype({"peer_objective": float})
     both = rows[rows.status.eq("optimal") & rows.peer_status.eq("optimal")]
-    ratios, excess = both.peer_seconds / both.seconds, rows.peer_objective / rows.objective - 1
+    ratios = both.peer_seconds / both.seconds
+    excess = (rows.peer_objective - rows.objective) / rows.objective.abs().clip(lower=1)
     return rows, {
         "instances": len(rows),
         "time_limit": time_limit,
@@ -81,8 +82,9 @@ def packing_flow(instance, time_limit):
     balance = incidence((count + 1) * width + load + size, depth * width)
     balance -= incidence(count * width + load, depth * width)
     flow, cost = cp.Variable(len(arcs), integer=True, nonneg=True), cp.Variable(depth)
-    lots = incidence(count, depth) @ flow
+    lots = cp.Variable(depth, integer=True)  # far better to branch on than the arcs
     rules = [balance[1:] @ flow >= 0, incidence(size, width)[list(wanted)] @ flow == list(wanted.values())]
+    rules.append(lots == incidence(count, depth) @ flow)
     rules += [cost >= k * lots - k * (k - 1) / 2 for k in range(most + 1)]
     return highs(instance.lot_time * cp.sum(cost), rules, time_limit)
 

@@ -37,6 +37,7 @@ def design(options):
     """The 24 instances, from the notebook's records: its full profile makes these runs."""
     folder = paths.DATA / "results" / "yao2008"
     runs = pd.concat(pd.read_csv(folder / f"{name}.csv") for name in ("pharma_long", "pharma_reference"))
+    runs = runs.dropna(subset="time_limit")  # the others only serve to confirm a record
     runs["gap"] = 100 * (1 - runs.bound.fillna(0) / runs.cost)
     cost = runs.pivot(index=["problem_set", "number"], columns="method", values="cost")
     summary = {

@@ -50,8 +50,11 @@ def cp_sat_alone(instance, time_limit):
 
 
 def cp_sat_presolved(instance, time_limit):
-    """The same with CP-SAT's presolve, which our solver leaves off for small lots."""
-    with mock.patch("lotlab.solvers.selection.exact.LARGE_LOT", -1):
+    """The same with CP-SAT's own settings, presolve included, in place of those that suit our short turns."""
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers, solver.parameters.catch_sigint_signal = 1, False
+    solver.parameters.presolve_inclusion_work_limit = 0  # this step can prove wrong optima
+    with mock.patch("lotlab.solvers.selection.exact._solver", return_value=solver):
         return cp_sat_alone(instance, time_limit)
 
 
