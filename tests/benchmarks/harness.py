@@ -39,6 +39,10 @@ def main(problem, parts):
         print(text)
 
 
+def figures(result):
+    return {name: getattr(result, name) for name in ("status", "objective", "bound", "seconds")}
+
+
 def outside(options, folder):
     """A folder of the public instances."""
     if options.outside is None:

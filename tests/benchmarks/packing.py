@@ -19,8 +19,7 @@ DISTINCT = [  # Orders, the range of sizes as shares of a capacity of 1e9, and t
 
 
 def outcome(instance, time_limit=60):
-    result = packing.solve(instance, time_limit)
-    return {key: getattr(result, key) for key in ("status", "objective", "bound", "seconds")}
+    return harness.figures(packing.solve(instance, time_limit))
 
 
 def summary(rows):

@@ -17,8 +17,8 @@ from scipy.sparse.csgraph import connected_components
 import lotlab
 from lotlab import milp
 from lotlab.result import TOLERANCE
-
-FIGURES = ("status", "objective", "bound", "seconds")
+from lotlab.solvers.pharma.network import Network, incidence
+from tests.benchmarks.harness import figures
 
 
 def race(instances, peer, time_limit):
@@ -27,8 +27,7 @@ def race(instances, peer, time_limit):
     lotlab.solve(next(iter(instances.values())), 1)  # loads the solver
     for name, instance in instances.items():
         ours, theirs = lotlab.solve(instance, time_limit), peer(instance, time_limit)
-        row = {"instance": name} | {key: getattr(ours, key) for key in FIGURES}
-        rows.append(row | {f"peer_{key}": getattr(theirs, key) for key in FIGURES})
+        rows.append({"instance": name} | figures(ours) | {f"peer_{k}": v for k, v in figures(theirs).items()})
     rows = pd.DataFrame(rows).astype({"peer_objective": float})
     both = rows[rows.status.eq("optimal") & rows.peer_status.eq("optimal")]
     ratios = both.peer_seconds / both.seconds
@@ -49,11 +48,6 @@ def highs(cost, constraints, time_limit):
     problem = cp.Problem(cp.Minimize(cost), constraints)
     problem.get_problem_data(cp.SCIPY)  # cvxpy keeps this, so that the solve is timed without it
     return milp.solve(problem, "HIGHS", time_limit)
-
-
-def incidence(ends, count):
-    """The matrix that sums each arc's value at one of its ends."""
-    return sparse.csr_array((np.ones(len(ends)), (ends, np.arange(len(ends)))), shape=(count, len(ends)))
 
 
 def pegging_knapsacks(instance, time_limit):
@@ -144,9 +138,7 @@ def tour_cuts(instance, time_limit):
         parts, part = connected_components(graph)
         if parts == 1:
             return milp.Outcome("optimal", outcome.objective, outcome.bound, seconds, 0)
-        leaving = incidence(part[origins], parts) @ sparse.diags_array(
-            1.0 * (part[origins] != part[destinations])
-        )
+        leaving = incidence(part[origins], parts, 1.0 * (part[origins] != part[destinations]))
         rules.append(leaving @ moves >= 1)
 
 
@@ -191,7 +183,6 @@ def pigment_paths(instance, time_limit):
 def pharma_cuts(instance, time_limit):
     """More than a page: our own tightened model and its cuts in HiGHS, without annealing or columns."""
     from lotlab.solvers.pharma.model import Model
-    from lotlab.solvers.pharma.network import Network
     from lotlab.solvers.pharma.search import Search
 
     search, started = Search(Model(Network(instance))), time.perf_counter()

@@ -8,10 +8,7 @@ import pandas as pd
 import lotlab
 from lotlab import experiment, tour
 from tests.benchmarks import harness, peers
-
-
-def figures(result):
-    return {name: getattr(result, name) for name in ("status", "objective", "bound", "seconds")}
+from tests.benchmarks.harness import figures
 
 
 def notebook():
