@@ -6,6 +6,7 @@ plan (durations and costs down, profits up), which keeps the bound valid for any
 """
 
 import math
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, NamedTuple
 
@@ -13,7 +14,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from lotlab import clock
-from lotlab.solvers.selection.prices import lots_are_fixed, machine_time, smallest_lots
+from lotlab.solvers.selection.prices import best_alone, lots_are_fixed, machine_time, smallest_lots
 from lotlab.solvers.selection.shop import BOUND_SLACK, Array, Shop, Solution
 
 MAX_TICKS = 5e10  # in the horizon; BOUND_SLACK then stays below one tick
@@ -21,6 +22,9 @@ MAX_MONEY = 1e14  # sums of this size are still exact as floats
 NOISE = 1e-14  # the relative error of a decimal that was read and scaled as a float
 IMPROVEMENT = 1e-7  # the least relative gain that the model looks for
 LARGE_LOT = 10_000  # units; presolve is slow, but without it CP-SAT crawls through such sizes
+LEVELS = 12  # of a stock, at most, on which CP-SAT can branch
+NEAR = 0.05  # a relaxation that is solved to this share of the gap makes way for the next
+SIZES = 24  # of a lot, at most, whose cost as its cap is worked out
 COVER_SPAN = 6  # periods in the longest (l, S) inequality
 
 
@@ -31,9 +35,18 @@ class Relaxed(NamedTuple):
 
 
 def solve_relaxed(
-    shop: Shop, alone: Array, sequenced: int, known: float, deadline: float, attempt: int = 0
+    shop: Shop,
+    alone: Array,
+    sequenced: int,
+    known: float,
+    deadline: float,
+    attempt: int = 0,
+    most: float = math.inf,
 ) -> Relaxed:
-    """Look for more profit than `known`, that of a plan in hand (or minus infinity), and bound it."""
+    """Look for more profit than `known`, that of a plan in hand (or minus infinity), and bound it.
+
+    `most` is a bound in hand. A relaxation that reaches it is of no use, and ends there.
+    """
     model = _Model(shop, sequenced)
     spare = np.where(shop.order["committed"], alone, alone.clip(0)).sum() - known
     needed = (shop.order["committed"] > 0) | (alone >= spare)
@@ -43,6 +56,12 @@ def solve_relaxed(
         model.add_order(i, alone[i], bool(needed[i]))
     model.add_machines()
     profit = cp_model.LinearExpr.sum(model.net)
+    if most < math.inf:
+        capped = model.cp.new_int_var(
+            -int(2 * MAX_MONEY), math.ceil(most * model.money + model.money_noise), ""
+        )
+        model.cp.add(capped <= profit)
+        profit = capped
     model.cp.maximize(profit)
     if known > -math.inf:
         beaten = math.floor((known + IMPROVEMENT * abs(known)) * model.money + 1e-6)
@@ -51,6 +70,8 @@ def solve_relaxed(
 
     solver, bounds = _solver(shop, bool(needed.all()), attempt), [math.inf]
     solver.parameters.max_time_in_seconds = max(deadline - clock.now(), 0)
+    if sequenced < shop.periods and math.isfinite(most - known):
+        solver.parameters.absolute_gap_limit = NEAR * (most - known) * model.money
     solver.best_bound_callback = bounds.append  # the response's own bound is 0 if the solve ends very early
     with ThreadPoolExecutor(1) as pool:  # this thread only waits, so that Ctrl-C reaches it
         try:
@@ -69,7 +90,8 @@ def solve_relaxed(
 
 
 def _solver(shop: Shop, all_needed: bool, attempt: int) -> cp_model.CpSolver:
-    """No one setting suits every shop, so attempts at one model alternate between two."""
+    """No one setting suits every shop. After the first attempt, it lowers the bound step by step instead of
+    looking for solutions, and every other attempt does without the linear programme."""
     solver, rigid = cp_model.CpSolver(), lots_are_fixed(shop)
     settings = solver.parameters
     settings.num_workers, settings.catch_sigint_signal = 1, False
@@ -79,11 +101,10 @@ def _solver(shop: Shop, all_needed: bool, attempt: int) -> cp_model.CpSolver:
     settings.presolve_inclusion_work_limit = 0
     settings.new_linear_propagation = False
     settings.use_dynamic_precedence_in_disjunctive = True
-    if rigid and all_needed:  # a pure job shop, of which a linear programme knows nothing
+    settings.use_objective_lb_search = attempt > 0
+    if attempt % 2 or (rigid and all_needed):  # of a pure job shop, a linear programme knows nothing
         settings.linearization_level = 0
-    if attempt % 2:
-        settings.use_strong_propagation_in_disjunctive = True
-    elif not rigid:
+    if not (attempt % 2 or rigid):
         settings.max_size_to_create_precedence_literals_in_disjunctive = 0
     return solver
 
@@ -127,7 +148,7 @@ class _Model:
         stock: list[Any] = [0]
         for t, cap in enumerate(self.shop.cap[i].tolist()):
             made.append(self._add_lot(i, t, accepted) if cap else 0)
-            stock.append(cp.new_int_var(0, sum(demand[t + 1 :]), ""))
+            stock.append(self._add_stock(i, t))
             cp.add(stock[-1] == stock[-2] + self.sizes.get((i, t), 0) - demand[t] * accepted)
         for last in np.flatnonzero(demand).tolist():  # Barany, Van Roy and Wolsey's (l, S) inequalities
             covered, due = 0, 0
@@ -146,8 +167,37 @@ class _Model:
         worst = most + math.ceil(self.shop.turnover * self.money + rounding) * int(order["committed"])
         loss = cp.new_int_var(0, max(worst, 0), "")
         cp.add(net == most * accepted - loss)
+        for t, size, value in self._smaller_lots(i, alone):
+            larger = cp.new_bool_var("")
+            cp.add(self.sizes[i, t] > size).only_enforce_if(larger)
+            cp.add(self.sizes[i, t] <= size).only_enforce_if(~larger)
+            cp.add(loss >= most - math.floor(value * self.money + rounding)).only_enforce_if(
+                ~larger, accepted
+            )
         self.accepted.append(accepted)
         self.net.append(most * accepted - loss)
+
+    def _smaller_lots(self, i: int, alone: float) -> Iterator[tuple[int, int, float]]:
+        """Periods and sizes that cost the order money as caps, each with a bound on its net profit then."""
+        single = self.shop.subset(np.array([i]))
+        for t, cap in enumerate(single.cap[0, : self.sequenced].tolist()):
+            least = alone
+            for size in sorted({cap * k // SIZES for k in range(SIZES * (cap > 0))}, reverse=True):
+                single.cap[0, t] = size
+                if -math.inf < (value := best_alone(single)[0]) < least:
+                    yield t, size, (least := value)
+            single.cap[0, t] = cap
+
+    def _add_stock(self, i: int, t: int) -> Any:
+        """CP-SAT decides literals first, and without any for the stocks it tries times before lot sizes."""
+        shop = self.shop
+        most = max(min((shop.cap[i] - shop.demand[i])[: t + 1].sum(), shop.demand[i, t + 1 :].sum()), 0)
+        stock = self.cp.new_int_var(0, int(most), "")
+        for level in {math.ceil(most * k / LEVELS) for k in range(LEVELS * (t < self.sequenced))} - {most}:
+            above = self.cp.new_bool_var("")
+            self.cp.add(stock > level).only_enforce_if(above)
+            self.cp.add(stock <= level).only_enforce_if(~above)
+        return stock
 
     def _add_lot(self, i: int, t: int, accepted: Any) -> Any:
         """Returns the literal that says whether there is a lot."""

@@ -73,9 +73,9 @@ def make_moves(
         tolerated = temperature * np.log(1 - np.random.random())
         gain = _recreate(shop, schedule, draft, guide, state, touched[:count], tolerated)
         if gain < tolerated:
-            _restore(shop, schedule, state, touched[:count])
+            restore(shop, schedule, state, touched[:count])
             continue
-        _save(schedule, state, touched[:count])
+        save(schedule, state, touched[:count])
         state.score[0] += gain
         if gain > 0 and state.score[0] > state.score[1]:
             record(schedule, state, best)
@@ -200,7 +200,7 @@ def _copy_sequences(offset: Array, source: Array, source_count: Array, target: A
 
 
 @jit
-def _save(schedule: Schedule, state: State, touched: Array) -> None:
+def save(schedule: Schedule, state: State, touched: Array) -> None:
     _copy_sequences(schedule.offset, schedule.sequence, schedule.load, state.saved_sequence, state.saved_load)
     for i in touched:
         state.saved_net[i] = state.net[i]
@@ -209,7 +209,7 @@ def _save(schedule: Schedule, state: State, touched: Array) -> None:
 
 
 @jit
-def _restore(shop: Shop, schedule: Schedule, state: State, touched: Array) -> None:
+def restore(shop: Shop, schedule: Schedule, state: State, touched: Array) -> None:
     """Return to the saved solution. Its times are left to the next `retime`."""
     _copy_sequences(schedule.offset, state.saved_sequence, state.saved_load, schedule.sequence, schedule.load)
     periods = state.lots.shape[1]

@@ -45,7 +45,7 @@ class Part:
         self.search = Search(self.shop, self._alone, prices)
         self.bound = min(prices.bound, float(self._alone.sum()))
         self._sequenced = 1  # periods in the next relaxation
-        self._failures = 0  # long attempts at it
+        self._failures = 0  # long attempts that did not finish
         self.rigid = lots_are_fixed(self.shop)
         self._all_may_fit = self.rigid and self.bound == self._alone.sum()
 
@@ -85,14 +85,14 @@ class Part:
 
             started = clock.now()
             relaxed = solve_relaxed(
-                self.shop, self._alone, self._sequenced, self.search.profit, end, self._failures
+                self.shop, self._alone, self._sequenced, self.search.profit, end, self._failures, self.bound
             )
             self.bound = min(self.bound, relaxed.bound)
             if relaxed.solution is not None:
                 self.search.complete(relaxed.solution, self._sequenced)
                 now = clock.now()
                 self.search.polish(min(deadline, now + (now - started) / 4), self.target)
-            self._failures = 0 if relaxed.finished else self._failures + (clock.now() > started + 1)
+            self._failures += not relaxed.finished and clock.now() > started + 0.6
             if not relaxed.finished:
                 break
             self._sequenced = periods + 1 if self._sequenced == periods else min(2 * self._sequenced, periods)

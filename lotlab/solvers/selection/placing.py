@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lotlab.solvers.compiled import jit
+from lotlab.solvers.compiled import jit_bare
 from lotlab.solvers.selection.schedule import Schedule, insert, may_fit, retime
 from lotlab.solvers.selection.shop import Array, Shop
 from lotlab.solvers.selection.sizing import cheapest_lots, new_labels
@@ -29,7 +29,7 @@ def new_draft(periods: int) -> Draft:
     return Draft(costs[0], costs[1], counts[0], counts[1], counts[2], counts[3], new_labels(periods))
 
 
-@jit
+@jit_bare
 def place(shop: Shop, schedule: Schedule, draft: Draft, lots: Array, i: int, needed: float) -> float:
     """Complete `lots[i]` and return the order's net profit, or remove the order and return minus infinity.
 
@@ -51,7 +51,7 @@ def place(shop: Shop, schedule: Schedule, draft: Draft, lots: Array, i: int, nee
         )
         if cost == np.inf:
             break
-        net = _net_profit(shop, draft, i)
+        net = net_profit(shop, draft, i)
         if net < needed:
             break
         for t in range(periods):
@@ -89,8 +89,8 @@ def place(shop: Shop, schedule: Schedule, draft: Draft, lots: Array, i: int, nee
     return -np.inf
 
 
-@jit
-def _net_profit(shop: Shop, draft: Draft, i: int) -> float:
+@jit_bare
+def net_profit(shop: Shop, draft: Draft, i: int) -> float:
     order = shop.order[i]
     net, stock = order["profit"], 0
     for t in range(len(draft.kept)):
@@ -100,7 +100,7 @@ def _net_profit(shop: Shop, draft: Draft, i: int) -> float:
     return net
 
 
-@jit
+@jit_bare
 def _lower_a_cap(shop: Shop, schedule: Schedule, draft: Draft, lots: Array, i: int) -> bool:
     """Lower the cap of the first planned lot that plainly does not fit. Say whether there was one."""
     for t in range(lots.shape[1]):
@@ -111,7 +111,7 @@ def _lower_a_cap(shop: Shop, schedule: Schedule, draft: Draft, lots: Array, i: i
     return False
 
 
-@jit
+@jit_bare
 def _largest_fit(shop: Shop, schedule: Schedule, i: int, t: int, too_large: int) -> int:
     fits, size = 0, 1
     while size < too_large:

@@ -66,11 +66,11 @@ def _time_to_finish(parts: list[Part]) -> float:
 def _turns(rigid: bool) -> Iterator[tuple[bool, float]]:
     """Whether a turn is the search's or CP-SAT's, and its seconds. CP-SAT is best where no lot is sized."""
     yield from ((True, 0.005), (False, 6.0)) if rigid else ((True, 0.1), (False, 0.5))
-    yield from ((True, 0.9), (False, 3.0))
-    seconds = 1.3
+    yield from ((True, 1.2), (False, 2.5))
+    seconds = 1.6
     while True:
-        yield from ((True, seconds), (False, 3 * seconds))
-        seconds *= 3.5
+        yield from ((True, seconds), (False, 2 * seconds))
+        seconds *= 2.5
 
 
 def _improve(parts: list[Part], deadline: float) -> None:

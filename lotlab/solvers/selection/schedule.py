@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lotlab.solvers.compiled import jit
+from lotlab.solvers.compiled import jit_bare
 from lotlab.solvers.selection.shop import SCHEDULE_SLACK, Array, Shop
 
 NONE = 0  # a dummy operation, which finishes at 0 and need never start, stands for "no neighbour"
@@ -25,6 +25,7 @@ OPERATION = np.dtype(
         ("machine_before", np.int32),
         ("machine_after", np.int32),
         ("step", np.int32),
+        ("machine", np.int32),
         ("period", np.int32),
         ("order", np.int32),
         ("mark", np.int32),
@@ -52,6 +53,7 @@ def new_schedule(shop: Shop) -> Schedule:
     op["latest_start"][NONE] = np.inf
     real = op[1:]
     real["order"], real["period"], real["step"] = order, period, shop.order["first"][order] + position
+    real["machine"] = shop.step["machine"][real["step"]]
     real["release"] = np.where(last, period * shop.length, 0)
     real["due"] = (period + 1) * shop.length
     real["route_before"] = np.where(position == 0, NONE, index - 1)
@@ -67,12 +69,12 @@ def new_schedule(shop: Shop) -> Schedule:
     )
 
 
-@jit
+@jit_bare
 def first_operation(order: Array, i: int, t: int, periods: int) -> int:
     return 1 + order[i]["first"] * periods + t * order[i]["steps"]
 
 
-@jit
+@jit_bare
 def retime(schedule: Schedule, lots: Array) -> bool:
     """Drop the operations of lots that are 0 and compute all times anew. Say whether the deadlines hold."""
     op, sequence, queue = schedule.op, schedule.sequence, schedule.queue
@@ -98,7 +100,7 @@ def retime(schedule: Schedule, lots: Array) -> bool:
     while done < queued:
         o = queue[done]
         done += 1
-        op[o]["earliest_finish"] = _earliest_finish(op, o)
+        op[o]["earliest_finish"] = earliest_finish(op, o)
         on_time &= op[o]["earliest_finish"] <= op[o]["due"] + 2 * schedule.slack
         for after in (op[o]["route_after"], op[o]["machine_after"]):
             if after != NONE:
@@ -107,23 +109,23 @@ def retime(schedule: Schedule, lots: Array) -> bool:
                     queue[queued] = after
                     queued += 1
     for position in range(done - 1, -1, -1):
-        op[queue[position]]["latest_start"] = _latest_start(op, queue[position])
+        op[queue[position]]["latest_start"] = latest_start(op, queue[position])
     return on_time and done == total
 
 
-@jit
-def _earliest_finish(op: Array, o: int) -> float:
+@jit_bare
+def earliest_finish(op: Array, o: int) -> float:
     ready = max(op[op[o]["route_before"]]["earliest_finish"], op[op[o]["machine_before"]]["earliest_finish"])
     return max(ready + op[o]["duration"], op[o]["release"])
 
 
-@jit
-def _latest_start(op: Array, o: int) -> float:
+@jit_bare
+def latest_start(op: Array, o: int) -> float:
     needed = min(op[op[o]["route_after"]]["latest_start"], op[op[o]["machine_after"]]["latest_start"])
     return min(needed, op[o]["due"]) - op[o]["duration"]
 
 
-@jit
+@jit_bare
 def _latest_slot(
     op: Array, sequence: Array, low: int, high: int, duration: float, floor: float, due: float, slack: float
 ) -> tuple[int, float]:
@@ -148,7 +150,7 @@ def _latest_slot(
     return -1, 0.0
 
 
-@jit
+@jit_bare
 def may_fit(shop: Shop, schedule: Schedule, i: int, t: int, size: int, due: float) -> bool:
     """A quick necessary test for `insert`: it overlooks that the lot's operations push each other."""
     op, sequence = schedule.op, schedule.sequence
@@ -166,7 +168,7 @@ def may_fit(shop: Shop, schedule: Schedule, i: int, t: int, size: int, due: floa
     return True
 
 
-@jit
+@jit_bare
 def insert(shop: Shop, schedule: Schedule, i: int, t: int, size: int, due: float) -> bool:
     """Add a lot from its last operation backwards, each as late as it fits, to finish by `due`.
 
@@ -193,14 +195,14 @@ def insert(shop: Shop, schedule: Schedule, i: int, t: int, size: int, due: float
         op[o]["machine_before"], op[o]["machine_after"] = before, after
         op[before]["machine_after"] = op[after]["machine_before"] = o
         op[o]["duration"], op[o]["earliest_finish"], op[o]["mark"] = duration, 0.0, 0
-        op[o]["latest_start"] = _latest_start(op, o)
+        op[o]["latest_start"] = latest_start(op, o)
         _pull_earlier(op, schedule.queue, before)
         due = min(finish - duration, op[o]["latest_start"])
     _push_later(op, schedule.queue, first, end)
     return True
 
 
-@jit
+@jit_bare
 def _pull_earlier(op: Array, queue: Array, source: int) -> None:
     """Lower the latest starts of `source` and of what precedes it. `queue` is a ring."""
     queue[0] = source
@@ -209,7 +211,7 @@ def _pull_earlier(op: Array, queue: Array, source: int) -> None:
         o = queue[head]
         head = head + 1 if head + 1 < len(queue) else 0
         op[o]["mark"] = 0
-        latest = _latest_start(op, o)
+        latest = latest_start(op, o)
         if latest < op[o]["latest_start"]:
             op[o]["latest_start"] = latest
             for before in (op[o]["route_before"], op[o]["machine_before"]):
@@ -219,7 +221,7 @@ def _pull_earlier(op: Array, queue: Array, source: int) -> None:
                     tail = tail + 1 if tail + 1 < len(queue) else 0
 
 
-@jit
+@jit_bare
 def _push_later(op: Array, queue: Array, first: int, end: int) -> None:
     """Time the new operations `first` to `end`, and raise the earliest finishes of what follows them."""
     head = tail = 0
@@ -231,7 +233,7 @@ def _push_later(op: Array, queue: Array, first: int, end: int) -> None:
         o = queue[head]
         head = head + 1 if head + 1 < len(queue) else 0
         op[o]["mark"] = 0
-        earliest = _earliest_finish(op, o)
+        earliest = earliest_finish(op, o)
         if earliest > op[o]["earliest_finish"]:
             op[o]["earliest_finish"] = earliest
             for after in (op[o]["route_after"], op[o]["machine_after"]):

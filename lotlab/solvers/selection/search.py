@@ -1,4 +1,4 @@
-"""Simulated annealing, run in short slices so that the clock and Ctrl-C are seen."""
+"""Simulated annealing and squeezing, run in short slices so that the clock and Ctrl-C are seen."""
 
 import numpy as np
 
@@ -8,10 +8,15 @@ from lotlab.solvers.selection.placing import new_draft, place
 from lotlab.solvers.selection.prices import Prices
 from lotlab.solvers.selection.schedule import new_schedule, retime
 from lotlab.solvers.selection.shop import Array, Shop, Solution
+from lotlab.solvers.selection.squeeze import Squeezer
 
 HOT, LUKEWARM, COLD = 0.15, 0.02, 0.003  # temperatures, as shares of a typical order's net profit
+SQUEEZING, TIDYING = 0.3, 0.01  # likewise
+NEAR = 3  # or of so many times the gap to the bound, if that is less
 HOT_ORDERS = 20  # a larger shop has no time to recover from that much heat
-CYCLE = 0.001  # seconds of one cooling, per squared number of orders
+CYCLE = 0.0015  # seconds of one cooling and squeezing, per squared number of orders
+COOLED = 200  # divided by the plan's operations, the cooling's share of a cycle
+TIDIED = 3_000  # and the moves after each squeeze
 SLICE = 0.02  # seconds between looks at the clock
 
 
@@ -38,6 +43,7 @@ class Search:
             score,
             penalty,
         )
+        self._squeezer = Squeezer(shop, schedule, self._draft, self._guide, self._state)
         self._typical = float(np.median(np.abs(alone))) or 1.0
         self._moves = 1  # in one slice
         reseed()
@@ -53,8 +59,9 @@ class Search:
     def warm_up(self) -> None:
         """Call every compiled function that Python calls, to have it compiled or loaded."""
         self.construct(np.inf, 0)
-        self._load(self.best)
-        self._move(1.0)
+        self._resume(self.best)
+        self._squeezer.attempt(self.best, 1.0, False, np.inf)
+        self._move(1.0, 1)
 
     def construct(self, deadline: float, seconds_per_operation: float) -> list[int]:
         """Add the orders one by one, leaving some time for each operation. Returns those it never tried."""
@@ -74,11 +81,12 @@ class Search:
             if solution.accepted[i]:
                 self._place(i)
         self._adopt()
+        self._squeezer.prefer(solution.accepted)
 
     def anneal(self, deadline: float, target: float) -> None:
         """Search until `deadline`, or until the profit reaches `target`.
 
-        One cooling seldom changes the choice of orders much. So, where there is time for several, every other
+        One cycle seldom changes the choice of orders much. So, where there is time for several, every other
         one starts from an empty shop.
         """
         seconds = max(deadline - clock.now(), 0)
@@ -88,23 +96,35 @@ class Search:
             now = clock.now()
             if now >= deadline or self.profit >= target:
                 return
-            self._load(self.best if left % 2 else Solution.empty(self.shop))
-            self._adopt()
-            self._cool(hot, now + (deadline - now) / left, target)
+            end = now + (deadline - now) / left
+            self._resume(self.best if left % 2 else Solution.empty(self.shop))
+            self._cool(hot, now + np.clip(COOLED / max(self.operations, 1), 0.1, 0.4) * (end - now), target)
+            if left % 2:
+                self._resume(self.best)
+            self.polish(end, target)
 
     def polish(self, deadline: float, target: float) -> None:
-        """Search near the current solution."""
-        self._cool(LUKEWARM, deadline, target)
+        """Squeeze orders into the current solution, and tidy its lots after each attempt.
+
+        Near the target, only cheaper lots are left to find.
+        """
+        started, heat = clock.now(), SQUEEZING * min(1, HOT_ORDERS / len(self.shop.order)) ** 0.5
+        while (now := clock.now()) < deadline and (gap := target - self.profit) > 0:
+            scale = min(self._typical, NEAR * gap)
+            temperature = heat * scale * (deadline - now) / (deadline - started)
+            self._squeezer.attempt(self.best, temperature, scale < self._typical, deadline)
+            self._move(TIDYING * scale, int(np.clip(TIDIED / max(self.operations, 1), 1, 25)))
 
     def _cool(self, hot: float, deadline: float, target: float) -> None:
         started = now = clock.now()
         while now < deadline and self.profit < target:
-            self._move(self._typical * hot * (COLD / hot) ** ((now - started) / (deadline - started)))
+            elapsed = (now - started) / (deadline - started)
+            self._move(self._typical * hot * (COLD / hot) ** elapsed, self._moves)
             before, now = now, clock.now()
             wanted = min(SLICE, (deadline - started) / 20) / max(now - before, 1e-9)
             self._moves = max(1, int(self._moves * min(wanted, 2)))
 
-    def _move(self, temperature: float) -> None:
+    def _move(self, temperature: float, moves: int) -> None:
         make_moves(
             self.shop,
             self._schedule,
@@ -112,7 +132,7 @@ class Search:
             self._guide,
             self._state,
             self.best,
-            self._moves,
+            moves,
             temperature,
         )
 
@@ -142,6 +162,10 @@ class Search:
         state.lots[:] = solution.lots
         state.net[:] = np.where(solution.accepted, solution.earnings(shop), -np.inf)
         return retime(schedule, state.lots)
+
+    def _resume(self, solution: Solution) -> None:
+        self._load(solution)
+        self._adopt()
 
     def _adopt(self) -> None:
         """Make the solution being changed the current one."""

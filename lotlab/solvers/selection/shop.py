@@ -76,6 +76,21 @@ class Shop(NamedTuple):
     def suits_cp_sat(self, seconds: float) -> bool:
         return self.size <= min(MODEL_SIZE_PER_SECOND * seconds, MAX_MODEL_SIZE)
 
+    def hasty_caps(self, shares: tuple[float, ...]) -> list[Array]:
+        """For each falling share, the caps of lots that cross an empty shop in that share of their time.
+
+        An order that would then be late keeps its caps of the share before.
+        """
+        unit, setup = (
+            np.bincount(self.step["order"], self.step[time])[:, None] for time in ("unit", "setup")
+        )
+        caps = [self.cap]
+        for share in shares:
+            cap = _lot_caps(self.demand, unit, setup, share * self.length)
+            on_time = ((cap - self.demand).cumsum(axis=1) >= 0).all(axis=1, keepdims=True)
+            caps.append(np.where(on_time, cap, caps[-1]))
+        return caps[1:]
+
     def route(self, order: int) -> Array:
         first = self.order["first"][order]
         return self.step[first : first + self.order["steps"][order]]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lotlab.solvers.compiled import jit
+from lotlab.solvers.compiled import jit_bare
 from lotlab.solvers.selection.shop import Array
 
 MAX_LABELS = 48
@@ -16,7 +16,7 @@ def new_labels(periods: int) -> Array:
     return np.zeros((periods + 1, MAX_LABELS), LABEL)
 
 
-@jit
+@jit_bare
 def cheapest_lots(
     demand: Array, cap: Array, setup: Array, holding: Array, label: Array, lots: Array
 ) -> float:

@@ -59,15 +59,15 @@ def punctual(instance):
 
 
 @settings(max_examples=100)
-@given(instances(commitments=False))
-def test_every_relaxation_bounds_the_optimum_and_the_last_is_exact(instance):
+@given(instances(commitments=False), st.integers(0, 2), st.sampled_from([0, 1, math.inf]))
+def test_every_relaxation_bounds_the_optimum_and_the_last_is_exact(instance, attempt, above):
     best, (shop, alone, _) = optimum(instance), punctual(instance)
     if not len(alone):
         assert best == 0
         return
     assert find_prices(shop, alone, math.inf).bound >= best - 1e-9
     for sequenced in range(instance.periods + 1):
-        relaxed = solve_relaxed(shop, alone, sequenced, -math.inf, math.inf)
+        relaxed = solve_relaxed(shop, alone, sequenced, -1.0, math.inf, attempt, best + above)
         assert relaxed.finished
         assert relaxed.bound >= best - 1e-9
     assert relaxed.bound == pytest.approx(best, abs=1e-8)
@@ -80,8 +80,7 @@ def searched(instance, rounds, moves):
     search = Search(shop, alone, find_prices(shop, alone, math.inf))
     search.construct(math.inf, 0)
     for _ in range(rounds):
-        for _ in range(moves):
-            search._move(np.abs(alone).mean() / 5)
+        search._move(np.abs(alone).mean() / 5, moves)
         profit = check(instance, plan_of(instance, shop, search.best, Screen(alone, alone)))
         assert profit == pytest.approx(search.profit)
         yield profit
