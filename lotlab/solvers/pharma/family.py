@@ -4,15 +4,15 @@ A family's *stages* are its bays in each period, period by period. In a stage it
 number of batches of each product. A run is entered by a changeover or stays on, and ends or goes on.
 """
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from lotlab.solvers.pharma.loads import loads
 from lotlab.solvers.pharma.model import FIT
 from lotlab.solvers.pharma.network import Network
 
-MAX_BAYS, MAX_PRODUCTS, MAX_LOADS = 5, 4, 250
+MAX_BAYS, MAX_PRODUCTS = 5, 4
 """Beyond these, a family's best schedule takes too long to find."""
 
 MAX_RUNS, MAX_ALL_RUNS = 4_000, 40_000
@@ -34,6 +34,11 @@ class Family(NamedTuple):
     used: np.ndarray  # whether it is an input, which cannot wait
     key: int  # the product whose waiting could cost most
     worth: np.ndarray  # by product: what a unit counts as progress towards one of the key
+    products: np.ndarray  # their numbers in the plant
+    batches: np.ndarray  # by load, and by recipe of its bay
+
+    def stock_cost(self, stock: np.ndarray) -> float:
+        return float(np.maximum(stock * self.holding, -stock * self.backorder).sum())
 
 
 def families(net: Network) -> list[Family] | None:
@@ -45,26 +50,33 @@ def families(net: Network) -> list[Family] | None:
         return None
     found = []
     for name in dict.fromkeys(names):
-        if (family := _family(net, np.flatnonzero(names == name), used)) is None:
+        products = np.flatnonzero(names == name)
+        if (family := _family(net, products, np.unique(net.state[np.isin(net.product, products)]))) is None:
             return None
         found.append(family)
     runs = [len(family.work) * net.periods for family in found]
     return found if max(runs, default=0) <= MAX_RUNS and sum(runs) <= MAX_ALL_RUNS else None
 
 
-def _family(net: Network, products: np.ndarray, used: np.ndarray) -> Family | None:
-    states = np.unique(net.state[np.isin(net.product, products)])
+def in_bays(net: Network, family: Family, states: np.ndarray) -> Family:
+    """The family with only some of its bays."""
+    found = _family(net, family.products, states)
+    assert found is not None
+    return found
+
+
+def _family(net: Network, products: np.ndarray, states: np.ndarray) -> Family | None:
     if len(states) > MAX_BAYS or len(products) > MAX_PRODUCTS:
         return None
-    per_unit = (np.eye(len(used)) - net.ratio)[products]
+    used = net.ratio.max(axis=1) > 0
+    per_unit, counts = (np.eye(len(used)) - net.ratio)[products], [np.zeros((0, len(products)))]
     work, gain, most = [np.zeros(0)], [np.zeros((0, len(products)))], np.zeros(len(products))
     for state in states:
-        recipes, loads = np.flatnonzero(net.state == state), list[tuple[int, ...]]()
-        for load in _loads(net.batch_hours[recipes].tolist(), net.hours[state].max() * (1 + FIT)):
-            if len(loads) == MAX_LOADS:
-                return None
-            loads.append(load)
-        batches = np.array(loads, float)[1:]  # the first is empty
+        recipes = np.flatnonzero(net.state == state)
+        if (found := loads(net.batch_hours[recipes], net.hours[state].max() * (1 + FIT))) is None:
+            return None
+        batches = found[1:]
+        counts.append(np.pad(batches, ((0, 0), (0, len(products) - len(recipes)))))
         work.append(batches @ net.batch_hours[recipes])
         gain.append(batches * net.size[recipes] @ per_unit[:, net.product[recipes]].T)
         most += gain[-1].max(axis=0, initial=0)
@@ -90,6 +102,8 @@ def _family(net: Network, products: np.ndarray, used: np.ndarray) -> Family | No
         used[products],
         key,
         _worth(net, products, used[products], key, gains),
+        products,
+        np.concatenate(counts),
     )
 
 
@@ -102,15 +116,6 @@ def _worth(net: Network, products: np.ndarray, used: np.ndarray, key: int, gain:
     held = np.linalg.solve(np.eye(len(products)) - net.ratio[np.ix_(products, products)].T, own)
     worth = alone + used * held / (held[key] or 1)
     return worth if (gain @ worth >= 0).all() else alone
-
-
-def _loads(batch_hours: list[float], hours: float) -> Iterator[tuple[int, ...]]:
-    if not batch_hours:
-        yield ()
-        return
-    for count in range(int(max(hours, 0) // batch_hours[0]) + 1):
-        for rest in _loads(batch_hours[1:], hours - count * batch_hours[0]):
-            yield count, *rest
 
 
 def _changeovers(net: Network, states: np.ndarray, own: np.ndarray, other: np.ndarray) -> np.ndarray:

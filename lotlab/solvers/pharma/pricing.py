@@ -7,7 +7,7 @@ from scipy import sparse
 from lotlab.milp.highs import Highs
 from lotlab.solvers.pharma import labels
 from lotlab.solvers.pharma.family import Family
-from lotlab.solvers.pharma.outlook import outlook, run_costs
+from lotlab.solvers.pharma.outlook import Outlook, outlook, run_costs
 
 CELLS = 20
 """Along each side of the outlook's grid."""
@@ -24,12 +24,12 @@ class Pricing:
 
     def __init__(self, family: Family, scale: float) -> None:
         self.family, self.scale = family, scale
-        self.usage, self.costs = np.zeros((1, 4, *family.hours.shape)), np.array([self._cost(family.base)])
+        self.usage, self.costs = (
+            np.zeros((1, 4, *family.hours.shape)),
+            np.array([family.stock_cost(family.base)]),
+        )
         self.runs = np.nonzero(np.isfinite(run_costs(family, self.usage[0])))
         self.relaxation = self._relaxation()
-
-    def _cost(self, stock: np.ndarray) -> float:
-        return float(np.maximum(stock * self.family.holding, -stock * self.family.backorder).sum())
 
     def _relaxation(self) -> Highs:
         """Runs may be fractions. The rows are the stocks, a bay's one run, and its going on."""
@@ -61,10 +61,15 @@ class Pricing:
         highs.addRows(len(lower), lower, upper, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
         return highs
 
+    def outlook(self, costs: np.ndarray) -> Outlook:
+        return outlook(self.family, costs, self._slopes(costs), CELLS)
+
     def _slopes(self, costs: np.ndarray) -> np.ndarray:
         """The relaxation's prices of stock. Any within the limits would give a valid outlook."""
         family, highs, own = self.family, self.relaxation, self.scale * costs[self.runs]
-        highs.changeColsCost(len(own), np.arange(len(own)), own)
+        runs, allowed = np.arange(len(own)), np.isfinite(own)
+        highs.changeColsCost(len(own), runs, np.where(allowed, own, 0))
+        highs.changeColsBounds(len(own), runs, 0 * runs, np.where(allowed, np.inf, 0))
         highs.run()
         solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
         duals = np.array(highs.getSolution().row_dual[: family.base.size] if solved else 0 * family.base)
@@ -85,12 +90,12 @@ class Pricing:
             return known
         prices = np.ascontiguousarray(prices[:, family.states])
         costs = run_costs(family, prices)
-        view = outlook(family, costs, self._slopes(costs), CELLS)
+        view = self.outlook(costs)
         found, first, stop, bound = labels.search(family, costs, view, known - 1e-9 * abs(known), width)
         for label in range(first, min(stop, first + COLUMNS)):
             usage, stock = labels.schedule(family, prices, found, label)
             self.usage, self.costs = (
                 np.concatenate([self.usage, [usage]]),
-                np.append(self.costs, self._cost(stock)),
+                np.append(self.costs, family.stock_cost(stock)),
             )
         return bound

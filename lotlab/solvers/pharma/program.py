@@ -12,6 +12,8 @@ from lotlab import clock
 from lotlab.milp.highs import Highs
 from lotlab.result import TOLERANCE
 
+Status = highspy.HighsModelStatus
+
 
 class Rows(NamedTuple):
     """lower ≤ matrix·x ≤ upper"""
@@ -33,6 +35,12 @@ class Program:
     def __init__(self) -> None:
         self.cost, self.upper, self.integer = np.zeros(0), np.zeros(0), np.zeros(0, bool)
         self.blocks: list[Rows] = []
+
+    @property
+    def scale(self) -> float:
+        """Of the costs that HiGHS sees, since its tolerances are absolute."""
+        largest = self.cost.max(initial=0) or 1.0
+        return float(np.clip(largest, 1e3, 1e9) / largest)
 
     def variables(
         self,
@@ -64,12 +72,27 @@ class Program:
         sides = (np.broadcast_to(side, shape).astype(float).ravel() for side in (lower, upper))
         self.blocks.append(Rows(sparse.csr_array(sum(parts[1:], parts[0])), *sides))
 
-    def load(self, integer: bool) -> "Solver":
-        """The program as it now stands, or its linear relaxation."""
+    def rows(self) -> Rows:
         if len(self.blocks) > 1:
             matrices, lower, upper = zip(*self.blocks, strict=True)
             self.blocks = [Rows(sparse.vstack(matrices, "csr"), np.concatenate(lower), np.concatenate(upper))]
+        return self.blocks[0]
+
+    def load(self, integer: bool) -> "Solver":
+        """The program as it now stands, or its linear relaxation."""
         return Solver(self, integer)
+
+    def cumulated(self, table: np.ndarray) -> "Program":
+        """The same program, with each of these variables replaced by its row's sum up to it."""
+        size, (matrix, lower, upper), program = len(self.cost), self.rows(), Program()
+        later, earlier = table[:, 1:].ravel(), table[:, :-1].ravel()
+        old = sparse.eye_array(size, format="csr")
+        old -= sparse.csr_array((np.ones(len(later)), (later, earlier)), shape=old.shape)
+        program.cost, program.upper, program.integer = self.cost @ old, self.upper.copy(), self.integer
+        program.upper[table] = self.upper[table].cumsum(axis=1)
+        steps = Rows(sparse.csr_array(old[later]), np.zeros(len(later)), self.upper[later])
+        program.blocks = [Rows(sparse.csr_array(matrix @ old), lower, upper), steps]
+        return program
 
 
 class Solver:
@@ -77,13 +100,12 @@ class Solver:
 
     def __init__(self, program: Program, integer: bool) -> None:
         self.highs, self.integer = Highs(), integer
-        largest = program.cost.max(initial=0) or 1.0
-        self.scale = float(np.clip(largest, 1e3, 1e9) / largest)  # HiGHS's tolerances are absolute
+        self.scale = program.scale
         everything = np.arange(len(program.cost))
         self.highs.addVars(len(everything), np.zeros(len(everything)), program.upper)
         self.highs.changeColsCost(len(everything), everything, self.scale * program.cost)
         self.sound = True
-        self.add(program.blocks[0])
+        self.add(program.rows())
         self.set(parallel="off", mip_rel_gap=TOLERANCE / 4, mip_abs_gap=0.0)
         if integer:
             self.highs.changeColsIntegrality(len(everything), everything, program.integer.astype(np.uint8))
@@ -101,8 +123,8 @@ class Solver:
         )
         self.sound &= status != highspy.HighsStatus.kError  # it refuses coefficients above 1e15
 
-    def fix(self, columns: np.ndarray, values: np.ndarray) -> None:
-        self.highs.changeColsBounds(len(columns), columns, values, values)
+    def limit(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
+        self.highs.changeColsBounds(columns.size, columns.ravel(), lower.ravel() * 1.0, upper.ravel() * 1.0)
 
     def suggest(self, columns: np.ndarray, values: np.ndarray) -> None:
         """Start from these values of the integer variables. HiGHS works out the others."""
@@ -113,14 +135,17 @@ class Solver:
         solution = self.highs.getSolution()
         return np.array(solution.row_dual) / self.scale, np.array(solution.col_dual) / self.scale
 
-    def run(self, deadline: float) -> Answer:
+    def run(self, deadline: float, cutoff: float = math.inf) -> Answer:
+        """A linear programme that would cost more than `cutoff` ends with that as its bound."""
         seconds = deadline - clock.now()
         if seconds <= 0 or not self.sound:
             return Answer(None, 0.0, False)
-        self.set(time_limit=self.highs.getRunTime() + seconds)
+        self.set(time_limit=self.highs.getRunTime() + seconds, objective_bound=self.scale * cutoff)
         self.highs.run()
         info, status = self.highs.getInfo(), self.highs.getModelStatus()
-        finished = status == highspy.HighsModelStatus.kOptimal
+        if cutoff < math.inf and status in (Status.kInfeasible, Status.kObjectiveBound):
+            return Answer(None, cutoff, True)
+        finished = status == Status.kOptimal
         bound = info.mip_dual_bound if self.integer else info.objective_function_value * finished
         found = info.primal_solution_status == highspy.kSolutionStatusFeasible and (self.integer or finished)
         values = np.array(self.highs.getSolution().col_value) if found else None

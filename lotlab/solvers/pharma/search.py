@@ -19,6 +19,7 @@ from lotlab.solvers.pharma.program import Answer
 
 if TYPE_CHECKING:
     from lotlab.solvers.pharma.anneal import Annealer
+    from lotlab.solvers.pharma.tree import Tree
 
 KINDS = ("families", "periods", "bays", "families and periods")
 """What a step sets free."""
@@ -28,6 +29,8 @@ PATIENCE = 16
 """Fruitless steps in a row that end fix-and-optimise."""
 RUN = 0.01
 """The least seconds of an annealing run that is one of several, per state and period."""
+RESOLUTION = 1e-3
+"""A bound that HiGHS sees as smaller than this lies too near its tolerances to be trusted."""
 
 
 class Search:
@@ -41,6 +44,7 @@ class Search:
         self.cost = check(self.net.instance, self.plan)
         self.bounds, self.exhausted = [0.0], False
         self.annealer: Annealer | None = None
+        self.tree: Tree | None = None
         self.families = families(self.net)
         self.all_cuts: tuple[float, np.ndarray] | None = None  # the relaxation, if its cuts came to an end
         self.sizes = dict.fromkeys(KINDS, float(FIRST_SIZE))
@@ -48,7 +52,8 @@ class Search:
     @property
     def bound(self) -> float:
         """The best bound. One that a checked plan contradicts came from rounding errors, and is dropped."""
-        return max(bound for bound in self.bounds if bound <= self.cost or proved(self.cost, bound))
+        best = max(bound for bound in self.bounds if bound <= self.cost or proved(self.cost, bound))
+        return best if best * self.model.scale > RESOLUTION else 0.0
 
     @property
     def done(self) -> bool:
@@ -80,9 +85,20 @@ class Search:
         return self.bound - before > (self.cost - before) / 3
 
     def branch(self, seconds: float) -> None:
-        """Branch and bound on the whole model."""
+        """HiGHS's branch and bound on the whole model."""
         if not self.done and seconds > 0:
             self._solve(np.ones(self.model.running.shape, bool), clock.now() + seconds)
+
+    def explore(self, seconds: float) -> bool:
+        """Branch on the bays' states, from where that last stopped. True if it closed a third of the gap."""
+        if self.done or seconds <= 0:
+            return False
+        deadline, gap = clock.now() + seconds, self.cost - self.bound
+        from lotlab.solvers.pharma.tree import Tree
+
+        before, self.tree = self.bound, self.tree or Tree(self)
+        self.bounds.append(self.tree.grow(deadline))
+        return self.bound - before > gap / 3
 
     def anneal(self, seconds: float, warm: bool = False) -> None:
         """Anneal from the best plan: in several runs if there is time, and `warm` to stay near that plan."""
@@ -97,7 +113,7 @@ class Search:
         for remaining in range(runs, 0, -1):
             now = clock.now()
             end = now + (deadline - now) / remaining
-            self._offer(self.annealer.run(self.batches, end, WARM if warm else HOT))
+            self.offer(self.annealer.run(self.batches, end, WARM if warm else HOT))
 
     def improve(self, seconds: float, step: float) -> None:
         """Fix-and-optimise, in steps of at most `step` seconds."""
@@ -147,7 +163,7 @@ class Search:
         values = np.append(self.net.running(self.batches), self.batches)
         fixed = ~np.append(free, free[self.net.state])
         solver = model.load(integer=True)
-        solver.fix(columns[fixed], values[fixed])
+        solver.limit(columns[fixed], values[fixed], values[fixed])
         solver.suggest(columns, values)
         if fixed.any():
             solver.set(mip_allow_restart=False, mip_pscost_minreliable=0, mip_detect_symmetry=False)
@@ -156,10 +172,10 @@ class Search:
             self.bounds.append(answer.bound)
             self.exhausted |= answer.finished
         if answer.values is not None:
-            self._offer(answer.values[model.batches].round())
+            self.offer(answer.values[model.batches].round())
         return answer
 
-    def _offer(self, batches: np.ndarray) -> None:
+    def offer(self, batches: np.ndarray) -> None:
         if np.array_equal(batches, self.batches):
             return
         instance = self.net.instance

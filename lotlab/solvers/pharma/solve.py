@@ -55,16 +55,20 @@ def _work(search: "Search", deadline: float) -> None:
     relaxed = search.relax(min(left(0.4), 300))
     if relaxed and size <= SMALL:
         search.branch(min(left(0.25), 1))
+    promising = False
     if relaxed and size <= MEDIUM and (search.all_cuts or not search.families):
         search.anneal(min(left(0.05), 0.005 * size))
-        search.branch(min(left(0.1), 5))
+        promising = search.explore(min(left(0.15), 5))
     search.anneal(min(left(0.15 if search.families else 0.3), 0.1 * size))
-    if relaxed and search.decompose(min(left(0.7), 5 * size)) and size > SMALL:
+    if relaxed and not promising and search.decompose(min(left(0.7), 5 * size)) and size > SMALL:
         search.anneal(min(left(0.5), 0.2 * size))
         search.improve(min(left(0.6), size), step)
         if left(1) > size:
             search.branch(left(0.9))
     elif relaxed:
+        if promising or (search.tree and search.families):
+            search.improve(min(left(0.05), size), step)
+            search.explore(left(1))
         search.improve(min(left(0.25), size), step)
         search.branch(left(0.9))
         search.improve(min(left(1), size), step)

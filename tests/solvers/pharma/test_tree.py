@@ -1,0 +1,100 @@
+"""Branching on the bays' states, the search of one pattern, and the loads' hulls, against enumeration."""
+
+import itertools
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from lotlab import pharma
+from lotlab.solvers.pharma.loads import facets, loads
+from lotlab.solvers.pharma.model import Model
+from lotlab.solvers.pharma.network import Network
+from lotlab.solvers.pharma.pattern import Patterns
+from lotlab.solvers.pharma.search import Search
+from tests.pharma.support import bay_schedules, optimum, tiny_plants
+from tests.solvers.pharma.test_columns import chains
+
+
+def explored(plant, with_families):
+    search = Search(Model(Network(plant)))
+    search.families = search.families if with_families else None
+    search.relax(math.inf)
+    search.explore(math.inf)
+    return search
+
+
+@settings(max_examples=60)
+@given(tiny_plants().filter(lambda plant: plant.recipes), st.booleans())
+def test_the_tree_alone_proves_the_optimum(plant, with_families):
+    search, best = explored(plant, with_families), optimum(plant)
+    assert search.cost == pytest.approx(best)
+    assert max(search.bounds) == pytest.approx(best, abs=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_tree_agrees_with_highs_on_plants_with_changeovers(seed):
+    whole = Search(Model(Network(plant := chains(seed, "ABC", 2, 2, 3))))
+    whole.branch(math.inf)
+    search = explored(plant, with_families=True)
+    assert search.done
+    assert search.cost == pytest.approx(whole.cost)
+
+
+def test_an_optimum_far_below_the_other_costs_gets_no_false_proof():
+    plant = chains(162, "AB", 1, 2, 3)
+    for i, product in enumerate(plant.products):
+        products = list(plant.products)
+        products[i] = product._replace(backorder_cost=1e-12 * product.backorder_cost)
+        changed = replace(plant, products=products)
+        assert explored(changed, with_families=True).bound <= optimum(changed) * (1 + 1e-6)
+
+
+def best_by_pattern(net):
+    plant, found = net.instance, {}
+    for schedules in itertools.product(*(bay_schedules(plant, bay) for bay in plant.bays)):
+        counts = {key: n for schedule in schedules for key, n in schedule.items()}
+        try:
+            cost = pharma.check(plant, pharma.tabulate(plant, counts))
+        except ValueError:
+            continue
+        periods = range(1, plant.periods + 1)
+        batches = np.array([[counts.get((r.bay, t, r.product), 0) for t in periods] for r in plant.recipes])
+        key = net.running(batches).tobytes()
+        found[key] = min(cost, found.get(key, math.inf))
+    return [(np.frombuffer(key, bool).reshape(net.hours.shape), cost) for key, cost in found.items()]
+
+
+def bounded_patterns(seed):
+    """Returns how many had no changeover, and so had to be exact."""
+    search, rng = Search(Model(Network(chains(seed, "AB", 2, 1, 3)))), np.random.default_rng(seed)
+    patterns, exact = Patterns(search.net, search.families, 1_000, 0), 0
+    for running, cost in best_by_pattern(search.net):
+        hour = rng.uniform(0, 5, running.shape)
+        assert patterns.search(running, hour, 1)[0] <= cost + 1e-6
+        bound, batches, complete = patterns.search(running, hour, 500)
+        assert complete and bound <= cost + 1e-6
+        if (running == running[:, :1]).all():
+            assert bound == pytest.approx(cost)
+            assert (search.net.running(batches) == running).all()
+            exact += 1
+    return exact
+
+
+def test_every_pattern_is_bounded_at_any_prices_and_exactly_without_a_changeover():
+    assert sum(map(bounded_patterns, range(5))) > 5  # each plant can stay idle
+
+
+@given(st.lists(st.integers(100, 300), min_size=2, max_size=4), st.integers(0, 720))
+def test_the_facets_admit_every_load_and_no_other(batch_hours, hours):
+    listed, sides = loads(np.array(batch_hours), hours), facets(np.array(batch_hours), hours)
+    if listed is None:
+        assert not sides
+        return
+    grid = np.array(list(itertools.product(*(range(hours // time + 1) for time in batch_hours))))
+    admitted = [all(load @ weights <= most for weights, most in sides) for load in grid]
+    assert admitted == (grid @ batch_hours <= hours).tolist()
+    assert sorted(map(tuple, listed)) == sorted(map(tuple, grid[admitted]))
