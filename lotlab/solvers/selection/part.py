@@ -95,5 +95,6 @@ class Part:
             self._failures += not relaxed.finished and clock.now() > started + 0.6
             if not relaxed.finished:
                 break
-            self._sequenced = periods + 1 if self._sequenced == periods else min(2 * self._sequenced, periods)
+            more = 2 * self._sequenced if self.shop.machines > 1 else periods  # one is easy to sequence
+            self._sequenced = periods + 1 if self._sequenced == periods else min(more, periods)
         self.anneal(deadline)
