@@ -25,6 +25,7 @@ store: $(READY)
 # The same, after remaking the records that are stale. Time-limited ones need an idle machine.
 records: $(READY)
 	$(BIN)/lotlab run $(NAME) --refresh --out .
+	$(BIN)/lotlab run $(NAME) --out .  # a cell that remakes a record shows more than nbval will see
 
 # Pin anew after a change to pyproject.toml. Needs uv. Then bring environment.yml into step.
 lock:

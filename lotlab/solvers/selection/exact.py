@@ -16,6 +16,7 @@ from ortools.sat.python import cp_model
 from lotlab import clock
 from lotlab.solvers.selection.prices import best_alone, lots_are_fixed, machine_time, smallest_lots
 from lotlab.solvers.selection.shop import BOUND_SLACK, Array, Shop, Solution
+from lotlab.solvers.selection.tactic import Tactic
 
 MAX_TICKS = 5e10  # in the horizon; BOUND_SLACK then stays below one tick
 MAX_MONEY = 1e14  # sums of this size are still exact as floats
@@ -40,7 +41,7 @@ def solve_relaxed(
     sequenced: int,
     known: float,
     deadline: float,
-    attempt: int = 0,
+    tactic: Tactic = Tactic.LINEAR,
     most: float = math.inf,
 ) -> Relaxed:
     """Look for more profit than `known`, that of a plan in hand (or minus infinity), and bound it.
@@ -68,7 +69,7 @@ def solve_relaxed(
         model.cp.add(profit > beaten)
         known = max(known, beaten / model.money)
 
-    solver, bounds = _solver(shop, bool(needed.all()), attempt), [math.inf]
+    solver, bounds = _solver(shop, bool(needed.all()), tactic), [math.inf]
     solver.parameters.max_time_in_seconds = max(deadline - clock.now(), 0)
     if sequenced < shop.periods and math.isfinite(most - known):
         solver.parameters.absolute_gap_limit = NEAR * (most - known) * model.money
@@ -89,9 +90,7 @@ def solve_relaxed(
     return Relaxed(solver.best_objective_bound / model.money, model.read(solver), status == cp_model.OPTIMAL)
 
 
-def _solver(shop: Shop, all_needed: bool, attempt: int) -> cp_model.CpSolver:
-    """No one setting suits every shop. After the first attempt, it lowers the bound step by step instead of
-    looking for solutions, and every other attempt does without the linear programme."""
+def _solver(shop: Shop, all_needed: bool, tactic: Tactic) -> cp_model.CpSolver:
     solver, rigid = cp_model.CpSolver(), lots_are_fixed(shop)
     settings = solver.parameters
     settings.num_workers, settings.catch_sigint_signal = 1, False
@@ -99,12 +98,14 @@ def _solver(shop: Shop, all_needed: bool, attempt: int) -> cp_model.CpSolver:
     # This step of OR-Tools 9.15's presolve overflows on coefficients beyond 2^31, and then proves wrong
     # optima: https://github.com/google/or-tools/issues/5293
     settings.presolve_inclusion_work_limit = 0
-    settings.new_linear_propagation = False
+    # The older propagator is faster on lots of varying size. With dynamic precedences it aborts the process,
+    # unless the model has a plain `x <= y`. Ours has one, but presolve would remove it.
+    settings.new_linear_propagation = settings.cp_model_presolve
     settings.use_dynamic_precedence_in_disjunctive = True
-    settings.use_objective_lb_search = attempt > 0
-    if attempt % 2 or (rigid and all_needed):  # of a pure job shop, a linear programme knows nothing
+    settings.use_objective_lb_search = Tactic.STEPWISE in tactic
+    if Tactic.LINEAR not in tactic or (rigid and all_needed):  # of a pure job shop, an LP knows nothing
         settings.linearization_level = 0
-    if not (attempt % 2 or rigid):
+    if Tactic.LINEAR in tactic and not rigid:
         settings.max_size_to_create_precedence_literals_in_disjunctive = 0
     return solver
 
@@ -180,6 +181,8 @@ class _Model:
     def _smaller_lots(self, i: int, alone: float) -> Iterator[tuple[int, int, float]]:
         """Periods and sizes that cost the order money as caps, each with a bound on its net profit then."""
         single = self.shop.subset(np.array([i]))
+        if not (single.order["setup_cost"][0] or single.order["holding_cost"][0]):
+            return
         for t, cap in enumerate(single.cap[0, : self.sequenced].tolist()):
             least = alone
             for size in sorted({cap * k // SIZES for k in range(SIZES * (cap > 0))}, reverse=True):
@@ -239,6 +242,7 @@ class _Model:
         return start, finish
 
     def add_machines(self) -> None:
+        self.cp.add(self.cp.new_int_var(0, 9, "") <= self.cp.new_int_var(0, 9, ""))  # see `_solver`
         for intervals, work, available in zip(
             self.intervals, self.work, machine_time(self.shop), strict=True
         ):

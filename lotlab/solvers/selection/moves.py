@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lotlab.solvers.compiled import jit
+from lotlab.solvers.compiled import jit, jit_bare
 from lotlab.solvers.selection.placing import Draft, place
 from lotlab.solvers.selection.schedule import Schedule, first_operation, retime
 from lotlab.solvers.selection.shop import Array, Shop, Solution
@@ -165,6 +165,14 @@ def _worth(shop: Shop, state: State, i: int, net: float) -> float:
     return net if net > -np.inf else -state.penalty * shop.order[i]["committed"]
 
 
+@jit_bare
+def price_lots(shop: Shop, draft: Draft, guide: Guide, i: int, weight: float) -> None:
+    """Give the draft the order's costs, as if machine time cost `weight` times its price."""
+    for t in range(len(draft.setup)):
+        draft.setup[t] = shop.order[i]["setup_cost"] + weight * guide.setup_price[i, t]
+        draft.holding[t] = shop.order[i]["holding_cost"] + weight * guide.holding_price[i, t]
+
+
 @jit
 def _recreate(
     shop: Shop, schedule: Schedule, draft: Draft, guide: Guide, state: State, touched: Array, tolerated: float
@@ -175,14 +183,11 @@ def _recreate(
         hope += guide.alone[i] - _worth(shop, state, i, state.net[i])
     weight = MAX_WEIGHT * np.random.random() if np.random.random() < PRICED_SHARE else 0.0
     for i in touched:
-        order, before = shop.order[i], _worth(shop, state, i, state.net[i])
+        before = _worth(shop, state, i, state.net[i])
         hope -= guide.alone[i] - before
-        noisy = np.random.random() < NOISE_SHARE
-        for t in range(len(draft.setup)):
-            draft.setup[t] = order["setup_cost"] + weight * guide.setup_price[i, t]
-            draft.holding[t] = order["holding_cost"] + weight * guide.holding_price[i, t]
-            if noisy:
-                draft.setup[t] *= 0.2 + 1.6 * np.random.random()
+        price_lots(shop, draft, guide, i, weight)
+        for t in range(len(draft.setup) * (np.random.random() < NOISE_SHARE)):
+            draft.setup[t] *= 0.2 + 1.6 * np.random.random()
         needed = max(tolerated - gain - hope + before, _worth(shop, state, i, -np.inf))
         state.net[i] = place(shop, schedule, draft, state.lots, i, needed)
         gain += _worth(shop, state, i, state.net[i]) - before

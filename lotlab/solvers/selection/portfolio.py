@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from lotlab.solvers.selection.screening import obstacle, screen
 from lotlab.solvers.selection.shop import build_shop
 
 PREPARATION_SHARE = 0.25  # of the time, at most, for screening, and again for the prices
+PRICING_SHARE = 0.07  # and for the finer prices
 SECONDS_PER_ROW = 1.5e-5  # to write and check one row of a plan
 CANNOT = "the committed orders cannot all be met"
 
@@ -23,7 +24,9 @@ CANNOT = "the committed orders cannot all be met"
 @functools.cache
 def load_compiled_code() -> None:
     shop = build_shop(Instance((Order("a", 1, 0, 0, (1,), (Step("m", 1, 0),)),), 1, 1))
-    Part(shop, np.arange(1), np.ones(1), math.inf).search.warm_up()
+    part = Part(shop, np.arange(1), np.ones(1), math.inf)
+    part.search.warm_up()
+    part.reprice(math.inf)
 
 
 def run(instance: Instance, started: float, deadline: float) -> Result:
@@ -63,24 +66,26 @@ def _time_to_finish(parts: list[Part]) -> float:
     return SECONDS_PER_ROW * sum(part.search.operations for part in parts)
 
 
-def _turns(rigid: bool) -> Iterator[tuple[bool, float]]:
-    """Whether a turn is the search's or CP-SAT's, and its seconds. CP-SAT is best where no lot is sized."""
-    yield from ((True, 0.005), (False, 6.0)) if rigid else ((True, 0.1), (False, 0.5))
-    yield from ((True, 1.2), (False, 2.5))
-    seconds = 1.6
+def _turns(rigid: bool, seconds: float) -> Iterator[tuple[Callable[[Part, float], None], float]]:
+    """What each turn does, and for how many of the `seconds`. CP-SAT is best where no lot is sized."""
+    yield Part.anneal, 0.005 if rigid else 0.1
+    yield Part.prove, 6.0 if rigid else 0.5
+    yield Part.reprice, PRICING_SHARE * seconds
+    yield from ((Part.anneal, 0.8), (Part.choose, 7.8))
+    searching = 5.0
     while True:
-        yield from ((True, seconds), (False, 2 * seconds))
-        seconds *= 2.5
+        yield from ((Part.anneal, searching), (Part.choose, 3 * searching))
+        searching *= 2.5
 
 
 def _improve(parts: list[Part], deadline: float) -> None:
-    for searching, seconds in _turns(all(part.rigid for part in parts)):
+    for work, seconds in _turns(all(part.rigid for part in parts), deadline - clock.now()):
         unsettled = [part for part in parts if not part.settled]
         now, end = clock.now(), deadline - _time_to_finish(parts)
         if not unsettled or now >= end or any(part.bound == -math.inf for part in parts):
             return
-        if now + 1.5 * seconds < end:
+        if now + 1.1 * seconds < end:
             end = now + seconds
         for n, part in enumerate(unsettled):
             turn = time_share(end, part.shop.size / sum(other.shop.size for other in unsettled[n:]))
-            (part.anneal if searching else part.prove)(turn)
+            work(part, turn)

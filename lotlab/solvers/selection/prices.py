@@ -9,13 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lotlab import clock
 from lotlab.solvers.compiled import jit
+from lotlab.solvers.selection.descent import Pace, descend
 from lotlab.solvers.selection.shop import BOUND_SLACK, Array, Shop
 from lotlab.solvers.selection.sizing import cheapest_lots, new_labels
 
-MAX_ROUNDS = 400
-PATIENCE = 12  # rounds without a better bound before the step is halved
+PACE = Pace(0.1, 400)
 
 
 class Prices(NamedTuple):
@@ -23,6 +22,7 @@ class Prices(NamedTuple):
     priority: Array  # [order]: net profit per price paid
     setup: Array  # [order, period]: the price of a lot's setups
     holding: Array  # [order, period]: what making a unit one period earlier adds to its price
+    machine: Array  # [machine, period]: the price of each limit
 
 
 def best_alone(shop: Shop) -> Array:
@@ -41,47 +41,41 @@ def lots_are_fixed(shop: Shop) -> bool:
     return bool((shop.cap.sum(axis=1) <= shop.demand.sum(axis=1)).all())
 
 
+def head_and_tail(shop: Shop) -> tuple[Array, Array]:
+    """[machine, period]: the shortest way of a lot to the machine, and on from it. Infinite without lots."""
+    step = shop.step
+    size, absent = smallest_lots(shop)[step["order"]], (shop.cap == 0)[step["order"]]
+    ways = np.full((2, shop.machines, shop.periods), np.inf)
+    for way, side in zip(ways, ("before", "after"), strict=True):
+        time = step[f"setup_{side}"][:, None] + step[f"unit_{side}"][:, None] * size
+        np.minimum.at(way, step["machine"], np.where(absent, np.inf, time))
+    return ways[0], ways[1]
+
+
 def machine_time(shop: Shop) -> Array:
     """[machine, period]: the time in which a machine can work on the lots of the periods up to that one."""
-    step, periods = shop.step, shop.periods
-    size, absent = smallest_lots(shop)[step["order"]], (shop.cap == 0)[step["order"]]
-    head = step["setup_before"][:, None] + step["unit_before"][:, None] * size
-    tail = step["setup_after"][:, None] + step["unit_after"][:, None] * size
-    end = shop.length * np.arange(1, periods + 1) - tail
-    opens, closes = np.full((shop.machines, periods), np.inf), np.zeros((shop.machines, periods))
-    np.minimum.at(opens, step["machine"], np.where(absent, np.inf, head))
-    np.maximum.at(closes, step["machine"], np.where(absent, 0, end))
-    span = np.maximum.accumulate(closes, axis=1) - np.minimum.accumulate(opens, axis=1)
+    head, tail = head_and_tail(shop)
+    closes = shop.length * np.arange(1, shop.periods + 1) - tail
+    span = np.maximum.accumulate(closes, axis=1) - np.minimum.accumulate(head, axis=1)
     return np.maximum(span, 0) + BOUND_SLACK * shop.horizon
 
 
 def find_prices(shop: Shop, alone: Array, deadline: float) -> Prices:
-    """Lower the bound by subgradient steps. Every order must be able to be on time by `best_alone`."""
+    """Every order must be able to be on time by `best_alone`."""
     available, committed = machine_time(shop), shop.order["committed"] > 0
-    scale = 1 / (shop.length * np.arange(1, shop.periods + 1))
-    price, direction = np.zeros_like(available), np.zeros_like(available)
-    best, share, stalled, turnover = None, 0.1, 0, shop.turnover
-    for _ in range(MAX_ROUNDS):
-        surplus, load, setup, holding = _respond(shop, price)
-        bound = float(surplus[committed | (surplus > 0)].sum() + (price * available).sum())
-        stalled += 1
-        if best is None or bound < best.bound:
-            priority = alone / (alone - surplus + 0.05 * np.abs(alone).mean() + 1e-12)
-            best, stalled = Prices(bound, priority, setup, holding), 0
-        elif stalled == PATIENCE:
-            share, stalled = share / 2, 0
-        excess = (load - available) * scale
-        excess[(price == 0) & (excess < 0)] = 0
-        direction = 0.5 * direction + 0.5 * excess
-        norm = (direction**2).sum()
-        if bound < -2 * turnover:  # no plan loses that much, so there is none
-            return best._replace(bound=-np.inf)
-        if norm < 1e-18 or share < 2e-5 or clock.now() > deadline:
-            break
-        step = share * max(abs(best.bound), np.abs(alone).max()) / max(norm, 0.01)
-        price = np.maximum(price + step * direction * scale, 0)
-    assert best is not None
-    return best
+
+    def respond(price: Array) -> tuple[float, Array]:
+        surplus, load, *_ = _respond(shop, price)
+        return float(surplus[committed | (surplus > 0)].sum()), load
+
+    bound, price = descend(shop, respond, available, np.zeros_like(available), PACE, deadline)
+    surplus, _, setup, holding = _respond(shop, price)
+    return Prices(bound, priority(alone, surplus), setup, holding, price)
+
+
+def priority(alone: Array, surplus: Array) -> Array:
+    """Each order's net profit per price paid."""
+    return alone / (alone - surplus + 0.05 * np.abs(alone).mean() + 1e-12)
 
 
 def _respond(shop: Shop, price: Array) -> tuple[Array, Array, Array, Array]:

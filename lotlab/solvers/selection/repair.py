@@ -7,9 +7,10 @@ import numpy as np
 from lotlab.solvers.compiled import jit, jit_bare
 from lotlab.solvers.selection.schedule import Schedule, first_operation, insert, may_fit, retime
 from lotlab.solvers.selection.shop import Array, Shop
-from lotlab.solvers.selection.tabu import MEMORY, Walk, begin, end, resequence, update_times
+from lotlab.solvers.selection.tabu import MEMORY, Effort, Walk, begin, end, resequence, update_times, zeal
 
-TEMPERATURE = 0.25  # for keeping a shift that made things worse, as a share of the least lateness
+TEMPERATURE = 0.1  # for keeping a shift that made things worse, as a share of the least lateness
+WARMTH = 0.03  # and on top of that, as a share of an operation's mean duration
 OVERSHOOT = 3.0  # a shift moves up to so many times the units that would just end the lateness
 WHOLE_SHARE = 0.1  # of the shifts move all that they can
 NEW_SHARE = 0.2  # of the shifts may open a lot
@@ -28,12 +29,6 @@ class Shift(NamedTuple):
 NO_SHIFT = Shift(0, 0, 0, 0)
 
 
-class Effort(NamedTuple):
-    patience: int  # vain steps of the tabu search after each shift
-    shifts: int  # vain shifts that end the repair
-    steps: int  # in all
-
-
 @jit
 def repair(
     shop: Shop, schedule: Schedule, lots: Array, net: Array, budget: float, effort: Effort, blame: Array
@@ -46,15 +41,16 @@ def repair(
     recent, walk = np.zeros(lots.shape), begin(schedule, lots, np.full(MEMORY, steps, np.int32))
     while True:
         recent[:], before = 0, steps
-        late, steps = resequence(shop, schedule, walk, effort.patience, steps, recent)
+        late, steps = resequence(shop, schedule, walk, effort, steps, recent)
         for o in walk.ends:
             i, t = schedule.op[o]["order"], schedule.op[o]["period"]
             blame[i] += recent[i, t] * lots[i, t]
         vain, least = 0 if late < 0.99 * least else vain + 1, min(least, late)
-        if late <= schedule.slack or vain == effort.shifts or steps <= 0:
+        if late <= schedule.slack or vain >= effort.shifts * zeal(walk, least) or steps <= 0:
             end(schedule, walk)
             return late <= schedule.slack
-        if trial.units and late > current - TEMPERATURE * least * np.log(1 - np.random.random()):
+        heat = TEMPERATURE * least + WARMTH * walk.duration
+        if trial.units and late > current - heat * np.log(1 - np.random.random()):
             shift, trial = Shift(trial.order, trial.target, trial.source, trial.units), NO_SHIFT
         else:
             shift = trial = _relief(

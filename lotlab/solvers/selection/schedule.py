@@ -20,16 +20,17 @@ OPERATION = np.dtype(
         ("latest_start", np.float64),
         ("release", np.float64),  # a lot's last operation may not finish before its period
         ("due", np.float64),
-        ("route_before", np.int32),
-        ("route_after", np.int32),
-        ("machine_before", np.int32),
-        ("machine_after", np.int32),
+        ("route_before", np.uint32),
+        ("route_after", np.uint32),
+        ("machine_before", np.uint32),
+        ("machine_after", np.uint32),
         ("step", np.int32),
         ("machine", np.int32),
         ("period", np.int32),
         ("order", np.int32),
         ("mark", np.int32),
-    ]
+    ],
+    align=True,
 )
 
 
@@ -64,7 +65,7 @@ def new_schedule(shop: Shop) -> Schedule:
         np.zeros(len(op), np.int32),
         np.cumsum(room) - room,
         np.zeros(shop.machines, np.int64),
-        np.zeros(len(op) + 1, np.int32),
+        np.zeros(len(op) + 1, np.uint32),
         SCHEDULE_SLACK * shop.horizon,
     )
 

@@ -15,8 +15,9 @@ SQUEEZING, TIDYING = 0.3, 0.01  # likewise
 NEAR = 3  # or of so many times the gap to the bound, if that is less
 HOT_ORDERS = 20  # a larger shop has no time to recover from that much heat
 CYCLE = 0.0015  # seconds of one cooling and squeezing, per squared number of orders
-COOLED = 200  # divided by the plan's operations, the cooling's share of a cycle
-TIDIED = 3_000  # and the moves after each squeeze
+COOLED = 60  # divided by the plan's operations, the cooling's share of a cycle
+TIDIED = 2_000  # and the moves after each squeeze
+REPAIRING = 0.6  # the share of its time in which a completion keeps all lots
 SLICE = 0.02  # seconds between looks at the clock
 
 
@@ -29,7 +30,7 @@ class Search:
         by_machine = np.argsort(shop.step["machine"], kind="stable")
         offset = np.searchsorted(shop.step["machine"][by_machine], np.arange(shop.machines + 1))
         users = shop.step["order"][by_machine]
-        self._guide = Guide(alone, prices.priority, prices.setup, prices.holding, users, offset)
+        self._guide = Guide(alone, prices.priority.copy(), prices.setup, prices.holding, users, offset)
         penalty = 2 * shop.turnover or 1.0
         net, score = np.full(len(shop.order), -np.inf), np.zeros(2)
         lots, schedule = np.zeros_like(shop.demand), self._schedule
@@ -63,6 +64,10 @@ class Search:
         self._squeezer.attempt(self.best, 1.0, False, np.inf)
         self._move(1.0, 1)
 
+    def steer(self, priority: Array) -> None:
+        """Rank the orders by this from now on."""
+        self._guide.priority[:] = priority
+
     def construct(self, deadline: float, seconds_per_operation: float) -> list[int]:
         """Add the orders one by one, leaving some time for each operation. Returns those it never tried."""
         waiting = self._by_priority()[::-1]
@@ -71,8 +76,18 @@ class Search:
         self._adopt()
         return waiting
 
-    def complete(self, solution: Solution, periods: int) -> None:
-        """Continue from the orders of `solution` and its schedule of the first periods, where they fit."""
+    def complete(self, solution: Solution, periods: int, target: float, deadline: float) -> None:
+        """Make a plan from `solution`, which schedules only the first periods.
+
+        First it keeps all the lots, and repairs a rough schedule of the later ones. Then it keeps only the
+        first periods, and sizes the later lots to fit.
+        """
+        now, rough = clock.now(), solution.roughly_timed(self.shop, periods)
+        end = now + REPAIRING * (deadline - now) * (periods < self.shop.periods)
+        while clock.now() < end and (gain := solution.profit(self.shop) - self.profit) > 0:
+            self._load(rough)
+            if self._squeezer.mend(gain):
+                self._adopt()
         lots = solution.lots.copy()
         lots[:, periods:] = 0
         if not self._load(solution._replace(lots=lots)):
@@ -82,6 +97,7 @@ class Search:
                 self._place(i)
         self._adopt()
         self._squeezer.prefer(solution.accepted)
+        self.polish(deadline, target)
 
     def anneal(self, deadline: float, target: float) -> None:
         """Search until `deadline`, or until the profit reaches `target`.

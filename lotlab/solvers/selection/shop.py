@@ -91,6 +91,15 @@ class Shop(NamedTuple):
             caps.append(np.where(on_time, cap, caps[-1]))
         return caps[1:]
 
+    def opening(self, periods: int) -> "Shop":
+        """A relaxation without money: all orders are committed, and need only what the first periods owe."""
+        order, demand = self.order.copy(), self.demand[:, :periods].copy()
+        order["committed"] = True
+        order["profit"] = order["setup_cost"] = order["holding_cost"] = 0
+        demand[:, -1] += (self.demand - self.cap)[:, periods:].cumsum(axis=1).max(axis=1, initial=0)
+        cap = np.minimum(self.cap[:, :periods], np.cumsum(demand[:, ::-1], axis=1)[:, ::-1])
+        return self._replace(order=order, demand=demand, cap=np.ascontiguousarray(cap))
+
     def route(self, order: int) -> Array:
         first = self.order["first"][order]
         return self.step[first : first + self.order["steps"][order]]
@@ -128,6 +137,19 @@ class Solution(NamedTuple):
         if (shop.order["committed"] > self.accepted).any():
             return -np.inf
         return math.fsum(self.earnings(shop).tolist())
+
+    def roughly_timed(self, shop: Shop, periods: int) -> "Solution":
+        """After so many periods, each lot ends with its period, and waits as long as it works if it can."""
+        size, due = self.lots[shop.step["order"]], shop.length * np.arange(1, shop.periods + 1)
+        head, own, tail = (
+            shop.step[f"setup{part}"][:, None] + shop.step[f"unit{part}"][:, None] * size
+            for part in ("_before", "", "_after")
+        )
+        work = (head + own + tail)[shop.order["first"][shop.step["order"]]]
+        stretch = due / work.clip(due / 2)
+        start = due - stretch * work + stretch * head
+        start[:, :periods] = self.start[:, :periods]
+        return self._replace(start=start)
 
     def earnings(self, shop: Shop) -> Array:
         """Each order's share of the objective."""

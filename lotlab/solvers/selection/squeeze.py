@@ -4,19 +4,20 @@ import numpy as np
 
 from lotlab import clock
 from lotlab.solvers.compiled import jit
-from lotlab.solvers.selection.moves import Guide, State, record, restore, save
+from lotlab.solvers.selection.moves import Guide, State, price_lots, record, restore, save
 from lotlab.solvers.selection.placing import Draft, net_profit
-from lotlab.solvers.selection.repair import Effort, lateness, repair, resize
+from lotlab.solvers.selection.repair import lateness, repair, resize
 from lotlab.solvers.selection.schedule import Schedule, retime
 from lotlab.solvers.selection.shop import Array, Shop, Solution
 from lotlab.solvers.selection.sizing import cheapest_lots
+from lotlab.solvers.selection.tabu import Effort
 
-CANDIDATES = 20  # rejected orders that are compared for one attempt
+CANDIDATES = 5  # rejected orders that are compared for one attempt
 CHEAPEN_SHARE = 0.15  # of the attempts give an accepted order its cheapest lots instead
-HASTE = (1.0, 0.85, 0.7, 0.6)  # a new order's lots must cross an empty shop in one such share of their time
+HASTE = (0.85, 0.7, 0.6, 0.5)  # a new order's lots must cross an empty shop in one such share of their time
 SETBACK, RECOVERY = 0.97, 0.995  # an order that was tried or ejected loses appeal, and regains it
-SMALL = 500  # operations; in a larger schedule, moving units seldom repays its time
-SHIFTS, PATIENCE = 60, 700  # vain shifts that end a repair; without shifts, vain steps of the tabu search
+SMALL = 600  # operations; in a larger schedule, moving units seldom repays its time
+SHIFTS, PATIENCE = 120, 250  # vain shifts that end a repair; without shifts, vain steps of the tabu search
 WORK = 2e7  # steps times operations, at most, between looks at the clock
 
 
@@ -46,6 +47,12 @@ class Squeezer:
             if not self._eject(blame):
                 break
         restore(self.shop, schedule, state, everyone)
+
+    def mend(self, gain: float) -> bool:
+        """Try to make the schedule punctual, for a random share of `gain` at most. Say whether it worked."""
+        state, budget = self.state, gain * (1 - self._random.random())
+        blame = np.zeros(len(state.net))
+        return repair(self.shop, self.schedule, state.lots, state.net, budget, self._effort(), blame)
 
     def prefer(self, orders: Array) -> None:
         """For a while, these orders are tried first and ejected last."""
@@ -122,10 +129,8 @@ def _force(
 
 @jit
 def _size(shop: Shop, draft: Draft, guide: Guide, i: int, weight: float) -> float:
-    """Plan the order's lots as if machine time cost `weight` times its price. Returns their net profit."""
-    for t in range(len(draft.setup)):
-        draft.setup[t] = shop.order[i]["setup_cost"] + weight * guide.setup_price[i, t]
-        draft.holding[t] = shop.order[i]["holding_cost"] + weight * guide.holding_price[i, t]
-        draft.kept[t] = 0
+    """Plan the order's lots at these prices. Returns their net profit."""
+    price_lots(shop, draft, guide, i, weight)
+    draft.kept[:] = 0
     cheapest_lots(shop.demand[i], shop.cap[i], draft.setup, draft.holding, draft.label, draft.planned)
     return net_profit(shop, draft, i)

@@ -14,7 +14,16 @@ from lotlab.solvers.selection.shop import Array, Shop
 
 REACH = 24  # the most operations that one may pass in a step
 TENURE = 10  # a pair that was swapped stays so for once to twice as many steps
+MAX_ZEAL = 30.0
 MEMORY = 1 << 13  # pairs; two may share a place
+
+
+class Effort(NamedTuple):
+    """What a repair may spend. It waits longer where it is nearly done: see `zeal`."""
+
+    patience: int  # vain steps of the tabu search after each shift of units
+    shifts: int  # vain shifts that end the repair
+    steps: int  # in all
 
 
 class Walk(NamedTuple):
@@ -25,6 +34,7 @@ class Walk(NamedTuple):
     spare: Array  # working space, for a path
     finish: Array  # and for an estimate
     tabu: Array  # [pair of operations]: the steps left when they may be in that order again
+    duration: float  # of an operation, on average
 
 
 @jit
@@ -33,11 +43,12 @@ def begin(schedule: Schedule, lots: Array, tabu: Array) -> Walk:
     op = schedule.op
     retime(schedule, lots)
     ranked = schedule.queue[: schedule.load.sum()]
-    ends, count = np.empty(len(ranked), np.int32), 0
+    ends, count, mean = np.empty_like(ranked), 0, 0.0
     for rank, o in enumerate(ranked):
         op[o]["mark"], ends[count] = rank, o
         count += op[o]["route_after"] == NONE
-    return Walk(ranked, ends[:count], np.empty(len(ranked), np.int32), np.empty(REACH + 1), tabu)
+        mean += op[o]["duration"] / len(ranked)
+    return Walk(ranked, ends[:count], np.empty_like(ranked), np.empty(REACH + 1), tabu, mean)
 
 
 @jit_bare
@@ -52,10 +63,16 @@ def end(schedule: Schedule, walk: Walk) -> None:
 
 
 @jit_bare
+def zeal(walk: Walk, late: float) -> float:
+    """The factor on patience: a lateness of a tenth of an operation deserves ten times as much."""
+    return MAX_ZEAL if MAX_ZEAL * late <= walk.duration else max(walk.duration / late, 1.0)
+
+
+@jit_bare
 def resequence(
-    shop: Shop, schedule: Schedule, walk: Walk, patience: int, steps: int, blame: Array
+    shop: Shop, schedule: Schedule, walk: Walk, effort: Effort, steps: int, blame: Array
 ) -> tuple[float, int]:
-    """Reorder until no lot is late, or for `patience` steps in vain, or until no `steps` are left.
+    """Reorder until no lot is late, or until patience ends, or until no `steps` are left.
 
     Returns the least lateness seen, and the steps left. The sequences are the last ones, which may be worse.
     `blame[order, period]` gains what one unit less in that lot would have taken off each step's path.
@@ -65,7 +82,8 @@ def resequence(
         steps -= 1
         late, length = _longest_path(op, walk.ends, path)
         if late < least - schedule.slack:
-            least, stop = late, max(steps - patience, 0)
+            patience = effort.patience * (1.0 if effort.shifts else zeal(walk, late))
+            least, stop = late, max(steps - int(patience), 0)
         for o in path[:length]:
             blame[op[o]["order"], op[o]["period"]] += shop.step[op[o]["step"]]["unit"]
         if late <= schedule.slack:
@@ -85,10 +103,10 @@ def resequence(
 @jit_bare
 def update_times(op: Array, ranked: Array, low: int, high: int) -> None:
     """After a change to the operations of the ranks from `low` to `high`."""
-    for rank in range(low, len(ranked)):
-        op[ranked[rank]]["earliest_finish"] = earliest_finish(op, ranked[rank])
-    for rank in range(high, -1, -1):
-        op[ranked[rank]]["latest_start"] = latest_start(op, ranked[rank])
+    for o in ranked[low:]:
+        op[o]["earliest_finish"] = earliest_finish(op, o)
+    for o in ranked[: high + 1][::-1]:
+        op[o]["latest_start"] = latest_start(op, o)
 
 
 @jit_bare

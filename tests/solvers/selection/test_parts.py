@@ -20,6 +20,7 @@ from lotlab.solvers.selection.screening import Screen
 from lotlab.solvers.selection.search import Search
 from lotlab.solvers.selection.shop import build_shop
 from lotlab.solvers.selection.sizing import LABEL, cheapest_lots, new_labels
+from lotlab.solvers.selection.tactic import Tactic
 from tests.selection.support import instances, optimum
 from tests.solvers.selection.test_solve import congested
 
@@ -59,18 +60,29 @@ def punctual(instance):
 
 
 @settings(max_examples=100)
-@given(instances(commitments=False), st.integers(0, 2), st.sampled_from([0, 1, math.inf]))
-def test_every_relaxation_bounds_the_optimum_and_the_last_is_exact(instance, attempt, above):
+@given(instances(commitments=False), st.integers(0, 3).map(Tactic), st.sampled_from([0, 1, math.inf]))
+def test_every_relaxation_bounds_the_optimum_and_the_last_is_exact(instance, tactic, above):
     best, (shop, alone, _) = optimum(instance), punctual(instance)
     if not len(alone):
         assert best == 0
         return
     assert find_prices(shop, alone, math.inf).bound >= best - 1e-9
     for sequenced in range(instance.periods + 1):
-        relaxed = solve_relaxed(shop, alone, sequenced, -1.0, math.inf, attempt, best + above)
+        relaxed = solve_relaxed(shop, alone, sequenced, -1.0, math.inf, tactic, best + above)
         assert relaxed.finished
         assert relaxed.bound >= best - 1e-9
     assert relaxed.bound == pytest.approx(best, abs=1e-8)
+
+
+@pytest.mark.parametrize("presolve", [False, True])
+def test_routes_of_one_step_do_not_abort_cp_sat(monkeypatch, presolve):
+    monkeypatch.setattr("lotlab.solvers.selection.exact.lots_are_fixed", lambda shop: presolve)
+    orders = (
+        Order("p", 5, 3, 0, (1,), (Step("m", 1 / 3, 0),)),
+        Order("q", 12, 3, 0, (2,), (Step("m", 0, 1 / 3),)),
+    )
+    shop, alone, _ = punctual(Instance(orders, 1, 4 / 3))
+    assert solve_relaxed(shop, alone, 1, -1.0, math.inf).bound == pytest.approx(17)
 
 
 def searched(instance, rounds, moves):

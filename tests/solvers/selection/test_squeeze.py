@@ -13,11 +13,12 @@ from lotlab.selection import Instance, Order, Step, check, solve
 from lotlab.solvers.selection.moves import record
 from lotlab.solvers.selection.outcome import plan_of
 from lotlab.solvers.selection.prices import find_prices
-from lotlab.solvers.selection.repair import Effort, repair, resize
+from lotlab.solvers.selection.repair import repair, resize
 from lotlab.solvers.selection.schedule import retime
 from lotlab.solvers.selection.screening import Screen
 from lotlab.solvers.selection.search import Search
 from lotlab.solvers.selection.shop import Solution
+from lotlab.solvers.selection.tabu import Effort
 from tests.selection.support import instances, optimum
 from tests.solvers.selection.test_parts import punctual
 from tests.solvers.selection.test_solve import congested
