@@ -8,14 +8,14 @@ import numpy as np
 from lotlab import clock
 from lotlab.solvers.selection.shop import Array, Shop
 
-MOMENTUM = 0.9  # the share of the last direction in the next
-PATIENCE = 20  # rounds without a better bound before the step is halved
 LEAST_SHARE = 2e-5  # of the bound; a step that hopes for less ends the descent
 
 
 class Pace(NamedTuple):
     share: float  # of the bound, which the first step hopes to gain
     rounds: int
+    momentum: float = 0.9  # the share of the last direction in the next
+    patience: int = 20  # rounds without a better bound before the step is halved
 
 
 def descend(
@@ -42,11 +42,11 @@ def descend(
         stalled += 1
         if bound < least:
             least, best, stalled = bound, price, 0
-        elif stalled == PATIENCE:
+        elif stalled == pace.patience:
             share, stalled = share / 2, 0
         excess = (load - available) * scale
         excess[(price == 0) & (excess < 0)] = 0
-        direction = MOMENTUM * direction + (1 - MOMENTUM) * excess
+        direction = pace.momentum * direction + (1 - pace.momentum) * excess
         norm = (direction**2).sum()
         if norm < 1e-18 or share < LEAST_SHARE or clock.now() > deadline:
             break

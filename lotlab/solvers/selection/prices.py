@@ -14,7 +14,7 @@ from lotlab.solvers.selection.descent import Pace, descend
 from lotlab.solvers.selection.shop import BOUND_SLACK, Array, Shop
 from lotlab.solvers.selection.sizing import cheapest_lots, new_labels
 
-PACE = Pace(0.1, 400)
+PACE = Pace(0.1, 400, momentum=0.5, patience=12)  # quick at first, since a vast shop gets few rounds
 
 
 class Prices(NamedTuple):
