@@ -1,4 +1,4 @@
-"""Orders that share no machine with any others are solved apart, by the search and CP-SAT in turns."""
+"""Orders that share no machine with any others are solved apart, by search and proof in turns."""
 
 import numpy as np
 
@@ -75,7 +75,7 @@ class Part:
 
     def reprice(self, deadline: float) -> None:
         """Find the finer prices, for the bound, the search and the choices."""
-        if (pack := choose_packs(self.shop)) is None:
+        if clock.now() >= deadline or (pack := choose_packs(self.shop)) is None:
             return
         workload = Workload(self.shop, pack)
         start = workload.spread(self._prices.machine)

@@ -67,7 +67,7 @@ def _time_to_finish(parts: list[Part]) -> float:
 
 
 def _turns(rigid: bool, seconds: float) -> Iterator[tuple[Callable[[Part, float], None], float]]:
-    """What each turn does, and for how many of the `seconds`. CP-SAT is best where no lot is sized."""
+    """What each turn does, and for how long, with `seconds` in all. CP-SAT is best where no lot is sized."""
     yield Part.anneal, 0.005 if rigid else 0.1
     yield Part.prove, 6.0 if rigid else 0.5
     yield Part.reprice, PRICING_SHARE * seconds
@@ -87,5 +87,4 @@ def _improve(parts: list[Part], deadline: float) -> None:
         if now + 1.1 * seconds < end:
             end = now + seconds
         for n, part in enumerate(unsettled):
-            turn = time_share(end, part.shop.size / sum(other.shop.size for other in unsettled[n:]))
-            work(part, turn)
+            work(part, time_share(end, part.shop.size / sum(other.shop.size for other in unsettled[n:])))

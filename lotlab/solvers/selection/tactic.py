@@ -1,4 +1,4 @@
-"""No one setting of CP-SAT suits every shop. This names them without the time that its import takes."""
+"""Settings of CP-SAT, in the order in which they are tried. They stand apart, since its import is slow."""
 
 import enum
 

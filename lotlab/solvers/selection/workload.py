@@ -31,7 +31,10 @@ def choose_packs(shop: Shop) -> Array | None:
 
 
 class Workload:
-    """The limits. A machine's moments come earlier by its shortest tail, since no lot can use that time."""
+    """The limits, by machine and moment.
+
+    Every lot needs some time after a machine, so its moments come earlier by the shortest such tail.
+    """
 
     def __init__(self, shop: Shop, pack: Array) -> None:
         self._shop, self._pack = shop, pack
