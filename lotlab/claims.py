@@ -23,11 +23,12 @@ MIME = "application/vnd.lotlab.claims+json"
 MEANINGS = {
     "reproduced": "Ours agrees, in a test that could have failed.",
     "corrected": "The print is wrong on every fair reading, and the notebook proves it.",
-    "explained": "Ours disagrees on one reading or assumption and agrees on another. Both are shown. "
-    "It is an inference, not an accusation.",
-    "differs": "Ours disagrees and we do not know why. A stand-in whose pattern fails belongs here.",
+    "explained": "Ours disagrees on the plain reading of the text, and agrees on the one reading that we "
+    "adopt for the whole experiment, on draws that played no part in choosing it. It is an inference, not an "
+    "accusation.",
+    "differs": "Ours disagrees on the adopted reading, or on the plain one if we adopt none.",
     "stand-in": "The data are not available. On stated assumptions, the pattern agrees.",
-    "undecided": "We cannot tell: our copy may be at fault, or our sample or time limit is too small. "
+    "undecided": "We cannot tell: the data are lost, our copy may be damaged, or the runs are not finished. "
     "The row says what would decide it.",
 }
 VERDICTS = tuple(MEANINGS)
@@ -76,14 +77,20 @@ def _half_unit(printed: str | float) -> tuple[float, float, int]:
     return float(number), 0.5 * 10.0**exponent, max(0, -exponent)
 
 
-def _verdict(agrees: Answer, others: list[Answer], proved_wrong: bool, stand_in: bool) -> str:
-    if agrees is None:
+def _verdict(plain: Answer, adopted: Answer, proved_wrong: bool, stand_in: bool) -> str:
+    """Where no reading is adopted, `adopted` is the plain one's answer."""
+    if adopted is None:
         return "undecided"
-    if (not agrees) in others:
-        return "explained"
-    if agrees:
-        return "stand-in" if stand_in else "reproduced"
-    return "undecided" if None in others else "corrected" if proved_wrong else "differs"
+    if adopted:
+        return "explained" if not plain else "stand-in" if stand_in else "reproduced"
+    return "corrected" if proved_wrong and plain is False else "differs"
+
+
+def _best_of(agrees: Answer, others: list[Answer]) -> tuple[Answer, Answer]:
+    """How released notebooks' `readings` count: any that falls on the other side explains the claim."""
+    if agrees is not None and (not agrees) in others:
+        return False, True
+    return agrees, None if agrees is False and None in others else agrees
 
 
 def _answer(item: str, agrees: object) -> Answer:
@@ -98,7 +105,7 @@ class Ledger:
     def __init__(self) -> None:
         self._claims: dict[tuple[str, str], Claim] = {}
         self._results: dict[str, float | None] = {}
-        self._open: set[tuple[str, str]] = set()
+        self._open: dict[tuple[str, str], str] = {}  # with the name of each one's adopted reading
 
     def add(
         self,
@@ -113,15 +120,18 @@ class Ledger:
         *,
         readings: Sequence[Reading] = (),
         decide: str = "",
+        adopted: Reading | None = None,
     ) -> None:
-        """Judge a claim. The caller computes `agrees`; with `stand_in` it concerns the pattern alone.
+        """Judge a claim. The caller computes `agrees` on the plain reading; with `stand_in`, for the pattern.
 
-        None means that we cannot tell, and `decide` then says what would decide it. `readings` are the other
-        readings that were tried. The claim is explained if one of them and `agrees` fall on opposite sides.
+        None means that we cannot tell, and `decide` then says what would decide it. `adopted` is what the
+        experiment's one adopted reading gives, if it has one. `readings` serves released notebooks only.
         """
         slip = Erratum(*erratum) if erratum else Erratum("", False)
-        others = [_answer(item, reading.agrees) for reading in readings]
-        verdict = _verdict(_answer(item, agrees), others, bool(slip.proved), stand_in)
+        readings = [adopted._replace(name=f"Adopted reading, {adopted.name}")] if adopted else readings
+        plain, others = _answer(item, agrees), [_answer(item, reading.agrees) for reading in readings]
+        answers = (plain, others[0]) if adopted else _best_of(plain, others)
+        verdict = _verdict(*answers, bool(slip.proved), stand_in)
         if verdict == "undecided" and not decide:
             raise ValueError(f"{item}: an undecided claim must say what would decide it")
         outcomes = {True: "agrees", False: "disagrees", None: "cannot tell"}
@@ -129,6 +139,7 @@ class Ledger:
             slip.why if verdict == "corrected" else "",
             "On stand-in data." if stand_in and verdict != "stand-in" else "",
             note,
+            f"Plain reading: {outcomes[plain]}." if adopted else "",
             *(f"{r.name}: {r.ours} ({outcomes[a]})." for r, a in zip(readings, others, strict=True)),
             f"To decide it: {decide.rstrip('.')}." if verdict == "undecided" else "",
         ]
@@ -136,7 +147,7 @@ class Ledger:
         if verdict == "corrected":
             row = replace(row, where=slip.where, right=slip.right or row.ours, changes=slip.changes)
         self._claims[item, claim] = row
-        self._open.add((item, claim))
+        self._open[item, claim] = adopted.name if adopted else ""
 
     def number(
         self,
@@ -149,6 +160,7 @@ class Ledger:
         note: str = "",
         *,
         readings: Mapping[str, float] = {},
+        adopted: tuple[str, float] | None = None,
     ) -> None:
         """Judge a worked example: ours, or another reading's value, must round to the printed digits."""
         value, half, decimals = _half_unit(printed)
@@ -157,7 +169,10 @@ class Ledger:
             return f"{round(float(found), decimals + 2) + 0.0:.12g}", bool(abs(found - value) <= half + 1e-9)
 
         others = [Reading(name, *judged(found)) for name, found in readings.items()]
-        self.add(item, claim, printed, *judged(ours), erratum, stand_in, note, readings=others)
+        chosen = adopted and Reading(adopted[0], *judged(adopted[1]))
+        self.add(
+            item, claim, printed, *judged(ours), erratum, stand_in, note, readings=others, adopted=chosen
+        )
 
     def interval(
         self,
@@ -171,6 +186,8 @@ class Ledger:
         *,
         printed_size: int | None = None,
         readings: Mapping[str, Iterable[float]] = {},
+        adopted: tuple[str, Iterable[float]] | None = None,
+        decide: str = "a larger sample, at least as large as the document's",
     ) -> None:
         """Judge a printed mean of `printed_size` random instances, by default as many as the sample has."""
         value, half, decimals = _half_unit(printed)
@@ -184,13 +201,17 @@ class Ledger:
             return shown, within(value, values, half, printed_size)
 
         others = [Reading(name, *judged(found)) for name, found in readings.items()]
-        decide = "a larger sample, at least as large as the document's"
-        self.add(
-            item, claim, printed, *judged(sample), erratum, stand_in, note, readings=others, decide=decide
-        )
+        more: dict[str, Any] = {"readings": others, "decide": decide}
+        more["adopted"] = adopted and Reading(adopted[0], *judged(adopted[1]))
+        self.add(item, claim, printed, *judged(sample), erratum, stand_in, note, **more)
 
     def close(self, section: str) -> None:
         """File the claims judged since the last call under this heading, and sum them up in one sentence."""
+        if len(names := set(self._open.values()) - {""}) > 1:
+            self._open.clear()
+            raise ValueError(
+                f"{section}: an experiment adopts one reading, not {' and '.join(sorted(names))}"
+            )
         for key in self._open:
             self._claims[key] = replace(self._claims[key], section=section)
         self._open.clear()
@@ -221,7 +242,7 @@ class Ledger:
         content = {"claims": rows, "results": self._results, "stale": stale}
         display({MIME: content, "text/plain": tally(rows)}, raw=True)
         if stale:
-            say(f"**Not confirmed:** what rests on a stale record, namely {verbatim(', '.join(stale))}.")
+            say(f"**Judged without the stale runs** of {verbatim(', '.join(stale))}.")
         table(self.frame(), sections=[row["section"] for row in rows])
 
 

@@ -1,4 +1,7 @@
-"""The clock that solvers read. It stands still while they are compiled, and Ctrl-C can make it run out."""
+"""The clock that solvers read. It stands still while they are compiled, and Ctrl-C can make it run out.
+
+It shows wall time, except in an experiment's run, where it counts the CPU seconds of this process.
+"""
 
 import contextlib
 import functools
@@ -15,8 +18,8 @@ STOPPING = "stopping with the best plan so far; Ctrl-C again quits without it"
 
 
 class _State(threading.local):
-    solving = stopped = False
-    shift = 0.0  # against time.perf_counter()
+    solving = stopped = cpu = False
+    shift = 0.0  # against the system's clock
     compiling = 0  # how many compilations are under way, one inside the other
     say: Callable[[str], None] | None = None  # set while a person attends the solve
 
@@ -24,11 +27,24 @@ class _State(threading.local):
 _state = _State()
 
 
+def _system() -> float:
+    return time.process_time() if _state.cpu else time.perf_counter()
+
+
 def now() -> float:
-    """Seconds, as `time.perf_counter()`. After Ctrl-C, each reading is past any deadline set before it."""
+    """Seconds since some moment. After Ctrl-C, each reading is past any deadline set before it."""
     if _state.stopped:
         _state.shift += 2 * LONGEST
-    return time.perf_counter() + _state.shift
+    return _system() + _state.shift
+
+
+def counts_cpu() -> bool:
+    return _state.cpu
+
+
+def advance(seconds: float) -> None:
+    """Count the CPU seconds that another process spent on this solve."""
+    _state.shift += seconds
 
 
 def stoppable() -> bool:
@@ -48,14 +64,16 @@ def interrupt() -> None:
 
 
 @contextlib.contextmanager
-def solving() -> Iterator[None]:
-    """Within this, compilation takes no time."""
-    outer, _state.solving = _state.solving, True
+def solving(cpu: bool = False) -> Iterator[None]:
+    """Within this, compilation takes no time. The outermost solve decides whether CPU seconds count."""
+    if _state.solving:
+        yield
+        return
+    _state.solving, _state.cpu = True, cpu
     try:
         yield
     finally:
-        if not outer:
-            _state.solving, _state.shift, _state.compiling = False, 0.0, 0
+        _state.solving, _state.cpu, _state.shift, _state.compiling = False, False, 0.0, 0
 
 
 @contextlib.contextmanager
@@ -85,7 +103,7 @@ def watch_numba() -> None:
             if _state.solving:
                 _state.compiling += 1
                 if _state.compiling == 1:
-                    _state.shift += time.perf_counter()
+                    _state.shift += _system()
                     if _state.say:
                         _state.say(COMPILING)
 
@@ -93,6 +111,6 @@ def watch_numba() -> None:
             if _state.compiling:
                 _state.compiling -= 1
                 if not _state.compiling:
-                    _state.shift -= time.perf_counter()
+                    _state.shift -= _system()
 
     event.register("numba:compile", Pause())

@@ -10,16 +10,19 @@ from urllib.parse import quote
 import pandas as pd
 from IPython.display import display
 
+from lotlab import paths
+
 
 def anchor(heading: str) -> str:
     """The link to a heading of the same notebook, as JupyterLab spells it."""
     return "#" + quote(heading.replace(" ", "-"))
 
 
-def table(frame: pd.DataFrame, digits: int = 2, sections: Sequence[str] = ()) -> None:
+def table(frame: pd.DataFrame, digits: int = 2, sections: Sequence[str] = (), name: str = "") -> None:
     """Show every row and column, floats rounded to `digits`. Cells stay text, never markup or mathematics.
 
-    `sections` has a heading for each row, to which its first cell links.
+    `sections` has a heading for each row, to which its first cell links. Under `lotlab run`, a table with
+    a name is saved too: "kim2015/table_2" goes to data/tables/kim2015/.
     """
 
     def cell(value: Any) -> str:
@@ -34,6 +37,9 @@ def table(frame: pd.DataFrame, digits: int = 2, sections: Sequence[str] = ()) ->
     with pd.option_context("display.max_colwidth", None):
         html = text.to_html(index=index, border=0, classes="tex2jax_ignore mathjax_ignore")
         plain = text.to_string(index=index)
+    if name and (folder := paths.output()):
+        saved = frame.to_csv(index=index, float_format=f"%.{digits + 2}f", lineterminator="\n")
+        paths.write(folder / "data" / "tables" / f"{name}.csv", saved)
     headings = iter(sections)
 
     def linked(first: re.Match[str]) -> str:

@@ -27,7 +27,7 @@ def style() -> None:
     mpl.rc("legend", frameon=False)
 
 
-def show(figure: "Figure", name: str) -> None:
+def show(figure: "Figure", name: str, description: str = "") -> None:
     """Show a figure. Under `lotlab run`, save it too: "kim2020/figure_4" goes to figures/kim2020/."""
     import matplotlib.pyplot as plt
 

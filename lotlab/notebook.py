@@ -35,11 +35,11 @@ def source(path: Path, tag: str | None = None) -> str:
 
 def load(name: str) -> ModuleType:
     """A notebook's `definition` cells as a module: the very code that its reader sees."""
-    return _execute(find(name))
+    return load_file(find(name))
 
 
 @functools.cache
-def _execute(path: Path) -> ModuleType:
+def load_file(path: Path) -> ModuleType:
     import cloudpickle
     import numba.cloudpickle
 

@@ -8,7 +8,7 @@ import ast
 import contextlib
 import difflib
 import re
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeAlias, TypeVar
 
@@ -38,9 +38,10 @@ def _ascending(ends: list[int]) -> list[int]:
     return ends
 
 
-Profile = Literal["quick", "full"]
+Profile = Literal["quick", "full", "paper"]
 Solver = Annotated[Literal["SCIP", "HIGHS"], BeforeValidator(lambda name: str(name).upper())]
 Seed = Annotated[int, Field(ge=0)]
+Whole = Annotated[int, Field(ge=0)]
 Count = Annotated[int, Field(ge=1)]
 Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 Seconds = Positive
@@ -138,6 +139,26 @@ def _read(name: str, adapter: TypeAdapter[Any], value: Any) -> Any:
     raise InputError(f"parameter {name!r} cannot be {value!r}: {causes[-1 if isinstance(value, str) else 0]}")
 
 
+def in_force(path: Path, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The value of each parameter in a run of the notebook with these given, without running it."""
+    definitions = vars(notebook.load_file(path))
+    scope = {**globals(), **definitions}
+    exec(notebook.source(path, "parameters"), scope)
+    types = of(path)
+    return _with_profile(
+        validate(types, {name: scope[name] for name in types} | dict(given)), given, definitions
+    )
+
+
+def _with_profile(values: dict[str, Any], given: Container[str], scope: Mapping[str, Any]) -> dict[str, Any]:
+    """The paper profile takes the notebook's PAPER, for the parameters that were not given."""
+    if values.get("profile") != "paper":
+        return values
+    if "PAPER" not in scope:
+        raise InputError("parameter 'profile' cannot be 'paper': this notebook does not define PAPER")
+    return values | {name: value for name, value in scope["PAPER"].items() if name not in given}
+
+
 def _holds_flag(value: Any) -> bool:
     return any(isinstance(item, bool) for item in _listed(value))
 
@@ -169,5 +190,6 @@ def check(namespace: dict[str, Any]) -> None:
         for line in ast.parse(cell).body
         if isinstance(line, ast.Assign)
     ]
-    namespace.update(validate(types, {name: namespace.get(name) for name in [*types, *injected]}))
+    values = validate(types, {name: namespace.get(name) for name in [*types, *injected]})
+    namespace.update(_with_profile(values, injected, namespace))
     figures.style()

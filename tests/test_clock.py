@@ -10,7 +10,6 @@ import numba
 import pytest
 
 from lotlab import clock, milp
-from lotlab.experiment.fingerprint import fingerprint
 from tests.test_milp import market_split
 
 
@@ -56,11 +55,3 @@ def test_ctrl_c_ends_a_run_of_highs_with_its_incumbent(monkeypatch):
     with clock.attended(print):
         outcome = milp.solve(market_split(slack=True)[0], "HIGHS", node_limit=5000)
     assert (outcome.status, statuses) == ("feasible", [highspy.HighsModelStatus.kInterrupt])
-
-
-def test_the_state_of_the_clock_is_no_part_of_a_fingerprint():
-    before = fingerprint(clock.now)
-    with clock.attended(print):
-        clock.interrupt()
-        clock.now()
-        assert fingerprint(clock.now) == before

@@ -37,8 +37,12 @@ def _parser() -> argparse.ArgumentParser:
     run = commands.add_parser("run", help="execute notebooks; write them, their figures and the book")
     add = run.add_argument
     add("names", nargs="*", metavar="NAME", help=f"{names} (default: all)")
-    add("--profile", choices=["quick", "full"], help="full recomputes the recorded experiments")
-    add("--refresh", action="store_true", help="recompute only the records that are stale or missing")
+    add(
+        "--profile",
+        choices=["quick", "full", "paper"],
+        help="full recomputes records; paper as the documents did",
+    )
+    add("--refresh", action="store_true", help="compute only the recorded runs that are missing or stale")
     add("-p", nargs=2, action="append", default=[], metavar=("KEY", "VALUE"), help="set a notebook parameter")
     add("--out", type=Path, default=Path("lotlab-output"), metavar="DIR", help="default: lotlab-output")
     add("--scheduler", metavar="ADDRESS", help="run the experiments on this dask.distributed cluster")

@@ -79,9 +79,7 @@ def _title(path: Path) -> str:
 
 def _stale(ledgers: Ledgers) -> list[str]:
     names = [f"`{name}`" for path in ledgers for name in claims.stored(path)["stale"]]
-    return [f"**Not confirmed:** what rests on a record that other code made: {', '.join(names)}.\n"] * bool(
-        names
-    )
+    return [f"**Judged without the stale runs** of {', '.join(names)}.\n"] * bool(names)
 
 
 def markdown(folder: Path) -> str:

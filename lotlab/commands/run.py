@@ -1,16 +1,29 @@
 """`lotlab run`: execute notebooks, and make the report and the book from them."""
 
 import argparse
+import math
 import shlex
 import sys
 from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
+from typing import Any
 
-from lotlab import notebook, paths
+from lotlab import notebook, parameters, paths, records
 from lotlab.commands import book, runner, tasks
 from lotlab.experiment import workers
 from lotlab.tables import InputError
+
+
+def _needs(path: Path, given: dict[str, Any]) -> str:
+    """What a notebook's records may cost with these parameters."""
+    values = parameters.in_force(path, given)
+    batches = [batch for record in records.of(path) for batch in record.batches(values)]
+    limits = [batch.limit for batch in batches for _ in batch.cases]
+    timed = [limit for limit in limits if limit < math.inf]
+    others = f", and {len(limits) - len(timed):,} runs that no clock limits" * (len(timed) < len(limits))
+    hours = f"{sum(timed) / 3600:,.1f} core-hours for {len(timed):,} runs"
+    return f"{path.stem.split('_')[0]} may need up to {hours}{others}"
 
 
 def main(options: argparse.Namespace) -> int:
@@ -19,8 +32,11 @@ def main(options: argparse.Namespace) -> int:
     runs = {path: runner.checked(path, given) for path in chosen}
     if given and (options.out / "notebooks").resolve() == paths.NOTEBOOKS:
         raise InputError("the stored notebooks keep their default parameters: choose another --out")
-    timed = options.refresh or any(values.get("profile") == "full" for values in runs.values())
-    at_once = 1 if timed or "jobs" in given else min(len(runs), workers.cores())
+    long = options.refresh or given.get("profile", "quick") != "quick"
+    if given.get("profile") == "paper":
+        for path, values in runs.items():
+            print(f"lotlab: {_needs(path, values)}", file=sys.stderr, flush=True)
+    at_once = 1 if long or "jobs" in given else min(len(runs), workers.cores())
     flags = ["--profile", options.profile] * bool(options.profile) + ["--refresh"] * options.refresh
     flags += [word for pair in options.p for word in ("-p", *pair)]
 

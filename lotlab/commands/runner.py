@@ -136,7 +136,7 @@ def execute(
         "CHECKPOINTS": work.resolve(),
         "COMMAND": command,
         "SCHEDULER": scheduler,
-        "REFRESH": "*" if refresh else os.environ.get("LOTLAB_REFRESH"),
+        "REFRESH": refresh,
         "HOME": paths.PACKAGE.parent,
     }
     run = _Run({f"LOTLAB_{name}": str(value or "") for name, value in variables.items()}, cancelled)

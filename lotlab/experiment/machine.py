@@ -1,6 +1,7 @@
 """The hardware and versions behind a recorded measurement."""
 
 import datetime
+import functools
 import os
 import platform
 from importlib.metadata import version
@@ -11,15 +12,22 @@ import psutil
 LIBRARIES = ("numpy", "numba", "cvxpy", "pyscipopt", "highspy", "ortools")
 
 
-def describe() -> dict[str, str]:
+@functools.cache
+def of_run() -> dict[str, str]:
     cpuinfo = Path("/proc/cpuinfo")
     lines = cpuinfo.read_text().splitlines() if cpuinfo.exists() else []
     models = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
-    processor = models[0] if models else platform.processor() or platform.machine()
-    memory = psutil.virtual_memory().total / 2**30
     libraries = ", ".join(f"{name} {version(name)}" for name in LIBRARIES)
     return {
-        "date": datetime.date.today().isoformat(),
-        "hardware": f"{processor}, {os.cpu_count()} cores, {memory:.0f} GB, {platform.system()}",
+        "processor": models[0] if models else platform.processor() or platform.machine(),
         "versions": f"Python {platform.python_version()}, {libraries}",
+    }
+
+
+def describe() -> dict[str, str]:
+    memory = psutil.virtual_memory().total / 2**30
+    return {
+        "date": datetime.date.today().isoformat(),
+        "hardware": f"{of_run()['processor']}, {os.cpu_count()} cores, {memory:.0f} GB, {platform.system()}",
+        "versions": of_run()["versions"],
     }

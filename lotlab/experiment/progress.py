@@ -1,4 +1,4 @@
-"""A progress bar that leaves no trace in a notebook's stored outputs."""
+"""A progress bar, with the time left, that leaves no trace in a notebook's stored outputs."""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from tqdm import tqdm
 
 
-class _Line:
+class Line:
     """The file that tqdm writes to inside a kernel: one output, updated in place and emptied at the end."""
 
     def __init__(self) -> None:
@@ -23,12 +23,16 @@ class _Line:
         pass
 
 
+def line() -> Line | None:
+    """A place for bars. It is made with or without work to do, so that a cell's outputs are the same."""
+    return Line() if "ipykernel" in sys.modules else None
+
+
 @contextmanager
-def progress(total: int, label: str) -> Iterator[Callable[[], object]]:
+def bar(total: int, label: str, place: Line | None = None) -> Iterator[Callable[[], object]]:
     """Yield the function to call after each of `total` steps."""
-    in_kernel = "ipykernel" in sys.modules
-    line = _Line() if in_kernel else None
+    hidden = False if place else None
     with tqdm(
-        total=total, desc=label, file=line, leave=False, delay=1, disable=False if line else None
-    ) as bar:
-        yield bar.update
+        total=total, desc=label, file=place, leave=False, delay=1, disable=hidden, smoothing=0
+    ) as shown:
+        yield shown.update

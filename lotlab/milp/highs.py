@@ -2,12 +2,13 @@
 
 import dataclasses
 import math
+from collections.abc import Callable
 
 import highspy
 import numpy as np
 
 from lotlab import clock
-from lotlab.milp.matrices import GAP, Answer, Matrices
+from lotlab.milp.matrices import GAP, Answer, Matrices, Trace
 
 Ended = highspy.HighsModelStatus
 
@@ -31,6 +32,24 @@ class Highs(highspy.Highs):
             status = super().run()
         return status
 
+    def run_until(self, deadline: float, integer: bool = False) -> None:
+        """Run until lotlab's clock shows the deadline. HiGHS's own limit counts wall time only."""
+        if integer and clock.counts_cpu() and clock.now() < deadline:  # a search cannot be taken up again
+
+            def interrupt(event: highspy.HighsCallbackEvent) -> None:
+                event.interrupt(clock.now() > deadline)
+
+            self.setOptionValue("time_limit", math.inf)
+            self.cbMipInterrupt.subscribe(interrupt)
+            self.run()
+            self.cbMipInterrupt.unsubscribe(interrupt)
+            return
+        while True:
+            self.setOptionValue("time_limit", self.getRunTime() + max(deadline - clock.now(), 0.0))
+            self.run()
+            if not clock.counts_cpu() or self.getModelStatus() != Ended.kTimeLimit or clock.now() > deadline:
+                return
+
 
 def _loaded(model: Matrices) -> Highs:
     highs = Highs()
@@ -48,15 +67,34 @@ def _loaded(model: Matrices) -> Highs:
     return highs
 
 
-def solve(model: Matrices, deadline: float, node_limit: int | None) -> Answer:
-    highs = _loaded(model)
-    highs.setOptionValue("time_limit", max(deadline - clock.now(), 0.0))
+def solve(
+    model: Matrices,
+    deadline: float,
+    node_limit: int | None,
+    trace: Trace | None = None,
+    report: Callable[[Answer], None] = lambda answer: None,
+) -> Answer:
+    """During a search, `report` is told each time what the answer would be if it ended there."""
+    highs, best, trace = _loaded(model), None, trace or Trace()
+
+    def progress(event: highspy.HighsCallbackEvent) -> None:  # it also lets Ctrl-C through
+        if math.isfinite(event.data_out.mip_dual_bound):
+            trace.note(bound=event.data_out.mip_dual_bound)
+        report(Answer(trace.bound, best, nodes=max(0, event.data_out.mip_node_count)))
+
+    def improved(event: highspy.HighsCallbackEvent) -> None:
+        nonlocal best
+        best = np.array(event.data_out.mip_solution)
+        trace.note(incumbent=event.data_out.objective_function_value)
+        progress(event)
+
     highs.setOptionValue("mip_rel_gap", GAP)
     highs.setOptionValue("mip_abs_gap", 1e-9)
     if node_limit is not None:
         highs.setOptionValue("mip_max_nodes", node_limit)
-    highs.cbMipInterrupt.subscribe(lambda event: None)  # returning to Python now and then lets Ctrl-C through
-    highs.run()
+    highs.cbMipInterrupt.subscribe(progress)
+    highs.cbMipImprovingSolution.subscribe(improved)
+    highs.run_until(deadline, bool(model.integer.any()))
     status, info = highs.getModelStatus(), highs.getInfo()
     if status == Ended.kUnboundedOrInfeasible and model.cost.any():  # without an objective: infeasible or not
         answer = solve(dataclasses.replace(model, cost=0 * model.cost), deadline, node_limit)

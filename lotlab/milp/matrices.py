@@ -1,11 +1,13 @@
 """What the solvers are given, and what they give back."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from lotlab import clock
 from lotlab.result import TOLERANCE
 
 GAP = TOLERANCE / 10
@@ -56,3 +58,16 @@ class Answer:
     finished: bool = False
     duals: np.ndarray | None = None
     nodes: int = 0
+
+
+class Trace:
+    """The incumbent's value and the bound of a minimisation, at each moment that one of them improved."""
+
+    def __init__(self) -> None:
+        self.points: list[tuple[float, float, float]] = []
+        self.incumbent, self.bound = math.inf, -math.inf
+
+    def note(self, incumbent: float = math.inf, bound: float = -math.inf, at: float | None = None) -> None:
+        if incumbent < self.incumbent or bound > self.bound:
+            self.incumbent, self.bound = min(incumbent, self.incumbent), max(bound, self.bound)
+            self.points.append((clock.now() if at is None else at, self.incumbent, self.bound))

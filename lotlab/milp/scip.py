@@ -8,10 +8,31 @@ import pyscipopt
 from pyscipopt.scip import Expr, ExprCons, Term
 
 from lotlab import clock
-from lotlab.milp.matrices import GAP, Answer, Matrices
+from lotlab.milp.matrices import GAP, Answer, Matrices, Trace
 
 
-def solve(model: Matrices, deadline: float, node_limit: int | None) -> Answer:
+class _Tracer(pyscipopt.Eventhdlr):
+    def __init__(self, trace: Trace) -> None:
+        self.trace = trace
+
+    def eventinit(self) -> None:
+        for event in (pyscipopt.SCIP_EVENTTYPE.BESTSOLFOUND, pyscipopt.SCIP_EVENTTYPE.DUALBOUNDIMPROVED):
+            self.model.catchEvent(event, self)
+
+    def eventexec(self, event: pyscipopt.scip.Event) -> None:
+        if event.getType() == pyscipopt.SCIP_EVENTTYPE.BESTSOLFOUND:
+            self.trace.note(incumbent=self.model.getSolObjVal(self.model.getBestSol()))
+        elif not self.model.isInfinity(abs(bound := self.model.getDualbound())):
+            self.trace.note(bound=bound)
+
+
+def limit(scip: pyscipopt.Model, deadline: float) -> None:
+    """Have SCIP stop when lotlab's clock shows the deadline."""
+    scip.setParam("timing/clocktype", 1 if clock.counts_cpu() else 2)
+    scip.setParam("limits/time", min(max(deadline - clock.now(), 0), 1e20))
+
+
+def solve(model: Matrices, deadline: float, node_limit: int | None, trace: Trace) -> Answer:
     scip = pyscipopt.Model()
     scip.hideOutput()
     variables = [
@@ -34,7 +55,9 @@ def solve(model: Matrices, deadline: float, node_limit: int | None) -> Answer:
         scip.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
         scip.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
         scip.disablePropagation()
-    scip.setParam("limits/time", min(max(deadline - clock.now(), 0), 1e20))
+    else:
+        scip.includeEventhdlr(_Tracer(trace), "trace", "")
+    limit(scip, deadline)
     scip.setParam("limits/totalnodes", -1 if node_limit is None else node_limit)
     scip.setParam("limits/gap", GAP)
     try:
@@ -47,7 +70,7 @@ def solve(model: Matrices, deadline: float, node_limit: int | None) -> Answer:
     if status == "userinterrupt":  # SCIP swallows Ctrl-C
         clock.interrupt()
     if status == "inforunbd":  # with no objective, it can only be infeasible
-        answer = solve(dataclasses.replace(model, cost=0 * model.cost), deadline, node_limit)
+        answer = solve(dataclasses.replace(model, cost=0 * model.cost), deadline, node_limit, Trace())
         if answer.values is None:
             return Answer(math.inf if answer.bound == math.inf else -math.inf)
     if status in ("unbounded", "inforunbd"):

@@ -10,6 +10,7 @@ from pyscipopt import SCIP_HEURTIMING, SCIP_RESULT
 from pyscipopt.scip import Expr, ExprCons, Term
 
 from lotlab import clock
+from lotlab.milp.scip import limit
 
 
 class Row(NamedTuple):
@@ -68,7 +69,7 @@ def branch_and_cut(
     timing = SCIP_HEURTIMING.BEFORENODE | SCIP_HEURTIMING.DURINGLPLOOP | SCIP_HEURTIMING.AFTERLPNODE
     scip.includeHeur(repair, "mend", "", "R", timingmask=timing)
     scip.setParams({**_SOUND, **settings})
-    scip.setParam("limits/time", min(max(deadline - clock.now(), 0), 1e20))
+    limit(scip, deadline)
     try:
         scip.optimize()
     except Exception as error:  # pyscipopt has no error type of its own

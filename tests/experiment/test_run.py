@@ -1,13 +1,14 @@
 """The experiment runner."""
 
+import importlib
 import os
+import sys
 
 import pandas as pd
 import pytest
 
 import lotlab
 from lotlab import experiment, paths
-from lotlab.experiment.fingerprint import fingerprint, installation
 
 CASES = experiment.grid(size=[1, 2], name=["007", "NA"], time_limit=[9.0])  # a long limit starts the workers
 
@@ -98,7 +99,38 @@ def unrelated(): return 7
 def test_a_faulty_cache_costs_only_the_checkpoint(tmp_path, damage):
     folder = tmp_path / "checkpoints"
     if damage:
-        paths.write(folder / f"{fingerprint(installation(), draw, 0)}.jsonl", damage)
+        with pytest.raises(TypeError):
+            experiment.run(draw, [CASES[0], {}], jobs=1)
+        [checkpoint] = folder.iterdir()
+        checkpoint.write_bytes(damage)
     else:
         folder.touch()
     assert len(experiment.run(draw, CASES, jobs=1)) == 4
+
+
+def test_a_checkpoint_serves_no_other_task(tmp_path, monkeypatch):
+    """`lotlab run` keeps the checkpoints of finished experiments too."""
+    monkeypatch.setenv("LOTLAB_CHECKPOINTS", str(tmp_path))
+
+    def scaled(factor):
+        return lambda seed, n: {"value": factor / n}
+
+    with pytest.raises(ZeroDivisionError):
+        experiment.run(scaled(5), [{"n": 1}, {"n": 0}], jobs=1)
+    assert [experiment.run(scaled(factor), [{"n": 1}], jobs=1).value[0] for factor in (2, 3)] == [2, 3]
+
+
+def test_an_edit_to_a_module_of_ones_own_voids_a_checkpoint(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    (tmp_path / "own_rule.py").write_text("def value(n): return 1 / n")
+    own = importlib.import_module("own_rule")
+
+    def task(seed, n):
+        return {"value": own.value(n)}
+
+    with pytest.raises(ZeroDivisionError):
+        experiment.run(task, [{"n": 1}, {"n": 0}], jobs=1)
+    (tmp_path / "own_rule.py").write_text("def value(n): return 70 / n")
+    importlib.reload(own)
+    assert experiment.run(task, [{"n": 1}], jobs=1).value[0] == 70

@@ -13,8 +13,7 @@ from lotlab import notebook, paths
 from lotlab.commands import tasks
 from lotlab.commands.sweep import grid, point, results
 from lotlab.commands.sweep.point import Point
-from lotlab.experiment import cluster, workers
-from lotlab.experiment.progress import progress
+from lotlab.experiment import cluster, progress, workers
 
 
 def main(options: argparse.Namespace) -> int:
@@ -41,7 +40,7 @@ def _run(points: dict[str, Point], out: Path, jobs: int | None, scheduler: str |
     )
     lost = None
     try:
-        with progress(len(todo), "sweep") as advance, closing(finished):
+        with progress.bar(len(todo), "sweep") as advance, closing(finished):
             for key, outcome in finished:  # written last, this file marks the point as finished
                 text = json.dumps(points[key].describe(outcome), indent=2)
                 paths.write(folders[key] / "point.json", text + "\n")

@@ -7,7 +7,7 @@ import yaml
 
 from lotlab import experiment, notebook, parameters, paths
 from lotlab.commands.sweep.point import Files, Point
-from lotlab.experiment.fingerprint import fingerprint, installation
+from lotlab.experiment.fingerprint import digest, installation
 from lotlab.tables import InputError, files
 
 MAX_POINTS = 10_000
@@ -70,11 +70,11 @@ def points(path: Path, grid_file: Path) -> dict[str, Point]:
         raise InputError(f"{grid_file}: {error}") from None
     instances = {given: _instance(given, grid_file.parent) for given in axes.get("instance", [None])}
     content = path.read_bytes()
-    data = [file.read_bytes() for file in sorted(paths.DATA.rglob("*")) if file.suffix in (".csv", ".json")]
-    code = fingerprint(installation(), notebook.source(path), notebook.source(path, "parameters"), data)
-    digests = {given: fingerprint(found[1]) for given, found in instances.items()}
+    data = [file.read_bytes() for file in sorted(paths.DATA.rglob("*")) if file.is_file()]
+    code = digest(installation(), notebook.source(path), notebook.source(path, "parameters"), data)
+    digests = {given: digest(found[1]) for given, found in instances.items()}
     return {
-        fingerprint(code, experiment.key(values), digests[values.get("instance")]): Point(
+        digest(code, experiment.key(values), digests[values.get("instance")]): Point(
             path.name, content, values, *instances[values.get("instance")]
         )
         for values in experiment.grid(**axes)

@@ -113,9 +113,8 @@ def _solve(
         entries.pop((0, 0), None)
         highs.addCol(0, 0, upper, len(entries), [row[name] for name in entries], list(entries.values()))
     highs.changeColsIntegrality(len(columns), np.arange(len(columns)), np.ones(len(columns), np.uint8))
-    highs.setOptionValue("time_limit", max(deadline - clock.now(), 0.0))
     highs.cbMipInterrupt.subscribe(lambda event: None)  # Returning to Python lets Ctrl-C through.
-    highs.run()
+    highs.run_until(deadline, integer=True)
     if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
         return dict(zip(arcs, map(round, highs.getSolution().col_value), strict=False))
     return "impossible" if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible else "undecided"

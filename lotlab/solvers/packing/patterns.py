@@ -154,10 +154,9 @@ class PatternLP:
     def _solve(self, deadline: float) -> Floats | None:
         """The row duals, or None if time ran out or the simplex method failed, also from scratch."""
         for _ in range(2):
-            if (seconds := deadline - clock.now()) <= 0:
+            if clock.now() >= deadline:
                 return None
-            self.highs.setOptionValue("time_limit", self.highs.getRunTime() + seconds)
-            self.highs.run()
+            self.highs.run_until(deadline)
             if self.highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
                 solution = self.highs.getSolution()
                 self.values = np.array(solution.col_value)

@@ -48,11 +48,10 @@ class Master:
 
     def solve(self, deadline: float) -> tuple[float, np.ndarray] | None:
         """Its value and its prices, with all schedules found so far."""
-        if (left := deadline - clock.now()) <= 0:
+        if clock.now() >= deadline:
             return None
         self._add_schedules()
-        self.highs.setOptionValue("time_limit", self.highs.getRunTime() + left)
-        self.highs.run()
+        self.highs.run_until(deadline)
         if self.highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return None
         prices = SIGNS * np.array(self.highs.getSolution().row_dual)[self.rows] / self.unit / self.scale

@@ -137,11 +137,10 @@ class Solver:
 
     def run(self, deadline: float, cutoff: float = math.inf) -> Answer:
         """A linear programme that would cost more than `cutoff` ends with that as its bound."""
-        seconds = deadline - clock.now()
-        if seconds <= 0 or not self.sound:
+        if clock.now() >= deadline or not self.sound:
             return Answer(None, 0.0, False)
-        self.set(time_limit=self.highs.getRunTime() + seconds, objective_bound=self.scale * cutoff)
-        self.highs.run()
+        self.set(objective_bound=self.scale * cutoff)
+        self.highs.run_until(deadline, self.integer)
         info, status = self.highs.getInfo(), self.highs.getModelStatus()
         if cutoff < math.inf and status in (Status.kInfeasible, Status.kObjectiveBound):
             return Answer(None, cutoff, True)

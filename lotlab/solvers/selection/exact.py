@@ -70,15 +70,16 @@ def solve_relaxed(
         known = max(known, beaten / model.money)
 
     solver, bounds = _solver(shop, bool(needed.all()), tactic), [math.inf]
-    solver.parameters.max_time_in_seconds = max(deadline - clock.now(), 0)
+    if not clock.counts_cpu():  # CP-SAT's own limit counts wall time
+        solver.parameters.max_time_in_seconds = max(deadline - clock.now(), 0)
     if sequenced < shop.periods and math.isfinite(most - known):
         solver.parameters.absolute_gap_limit = NEAR * (most - known) * model.money
     solver.best_bound_callback = bounds.append  # the response's own bound is 0 if the solve ends very early
     with ThreadPoolExecutor(1) as pool:  # this thread only waits, so that Ctrl-C reaches it
         try:
             running = pool.submit(solver.solve, model.cp)
-            while not wait([running], timeout=0.1).done:
-                if clock.stopped():
+            while not wait([running], timeout=0.02).done:
+                if clock.stopped() or clock.now() > deadline:
                     solver.stop_search()
             status = running.result()
         finally:

@@ -36,9 +36,8 @@ class Relaxation:
     def tighten(self, deadline: float) -> None:
         """Add arcs and cuts until none is missing. The network gets each bound, and each rounded tour."""
         network = self.network
-        while not network.closed() and (left := deadline - clock.now()) > 0:
-            self.highs.setOptionValue("time_limit", self.highs.getRunTime() + left)
-            self.highs.run()
+        while not network.closed() and clock.now() < deadline:
+            self.highs.run_until(deadline)
             status = self.highs.getModelStatus()
             if status == highspy.HighsModelStatus.kInfeasible:
                 if not self._add_arcs(np.flatnonzero(self.usable)):

@@ -1,4 +1,4 @@
-"""A record is shown only for its own cases, and is confirmed only by the code that made it."""
+"""`recorded`, which released notebooks call: a record is shown only for its own cases, once confirmed."""
 
 import pandas as pd
 import pytest
@@ -13,16 +13,11 @@ WITNESSES = experiment.grid(size=[0], method=["007", "NA"], time_limit=[9.0])
 def own_folders(tmp_path, monkeypatch):
     monkeypatch.setattr(paths, "CACHE", tmp_path)
     monkeypatch.setattr(paths, "DATA", tmp_path / "data")
-    monkeypatch.setattr(records, "STALE", set())
     monkeypatch.setenv("LOTLAB_OUT", str(tmp_path))
 
 
 def draw(seed, size, method, time_limit):
     return {"value": experiment.rng(seed, size, method).random()}
-
-
-def rewritten(seed, **case):
-    return draw(seed, **case)
 
 
 def recorded(profile, task=draw, cases=CASES, seed=0, verify=WITNESSES):
@@ -35,24 +30,10 @@ def test_a_record_is_shown_only_for_its_own_seed_and_cases(capsys):
     assert len(full) == 4
     pd.testing.assert_frame_equal(recorded("quick"), full)
     assert recorded("quick", cases=CASES[1:]).value.tolist() == full.value.tolist()[1:]
-    assert "2 solved again just now, with the same results." in capsys.readouterr().out
+    assert "4 cases, of which 2 were confirmed" in capsys.readouterr().out
     assert len(recorded("quick", seed=1)) == 2
     assert len(recorded("quick", cases=[case | {"time_limit": 1} for case in CASES])) == 2
     assert "Recorded on" not in capsys.readouterr().out
-
-
-def test_a_method_that_is_not_solved_again_is_named(capsys):
-    recorded("full")
-    recorded("quick", verify=WITNESSES[:1])
-    assert "none solved again for NA" in capsys.readouterr().out
-
-
-def test_other_code_confirms_nothing_even_where_it_agrees(capsys):
-    full = recorded("full")
-    pd.testing.assert_frame_equal(recorded("quick", rewritten), full)
-    label = capsys.readouterr().out
-    assert "stale" in label and "same results" not in label
-    assert {"toy/draws"} == records.STALE
 
 
 @pytest.mark.parametrize(
@@ -76,6 +57,6 @@ def test_refreshing_remakes_only_what_is_stale(tmp_path, monkeypatch, capsys):
     monkeypatch.setenv("LOTLAB_OUT", str(tmp_path / "out"))
     recorded("quick")
     assert not (tmp_path / "out").exists()
-    assert len(recorded("quick", rewritten)) == 4
+    assert recorded("quick", lambda seed, **case: {"value": 0.5}).value.tolist() == [0.5] * 4
     assert (tmp_path / "out" / "data" / "results" / "toy" / "draws.csv").exists()
     assert "stale" not in capsys.readouterr().out
