@@ -11,7 +11,9 @@ import warnings
 from types import ModuleType
 from unittest import mock
 
-from lotlab import notebook
+from lotlab import notebook, paths
+from lotlab.records import Record
+from lotlab.records.run import same
 
 HOLDS = {"reproduced", "corrected", "explained", "stand-in"}
 
@@ -59,3 +61,16 @@ def assert_caught(name, sections, old, new, item, **parameters):
     held = [claim for claim, verdict in sound.items() if claim[0] == item and verdict in HOLDS]
     assert held, f"no claim about {item} holds in {sections}: {sound}"
     assert "differs" in {faulty.get(claim) for claim in held}, {claim: faulty.get(claim) for claim in held}
+
+
+def stale_after(name, record, *edits, methods=None):
+    """The methods of a record whose stored runs go stale with these (old, new) edits to the definitions."""
+    source = notebook.source(notebook.find(name), "definition")
+    for old, new in edits:
+        assert old in source, f"{old!r} is not in {name}"
+        source = source.replace(old, new)
+    module = sys.modules["mutant"] = ModuleType("mutant")
+    exec(compile(source, "<mutant>", "exec"), vars(module))
+    [found] = [x for x in vars(module).values() if isinstance(x, Record) and x.name == f"{name}/{record}"]
+    stored = json.loads((paths.DATA / "results" / found.name / "about.json").read_text())["probes"]
+    return {method for method in methods or found.methods if not same(found.probed(method)[0], stored[method])}
