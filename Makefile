@@ -22,10 +22,9 @@ install: $(READY)
 store: $(READY)
 	$(BIN)/lotlab run $(NAME) --out .
 
-# The same, after remaking the records that are stale. Time-limited ones need an idle machine.
+# The same, after computing the recorded runs that are missing or stale. It can be stopped and started again.
 records: $(READY)
 	$(BIN)/lotlab run $(NAME) --refresh --out .
-	$(BIN)/lotlab run $(NAME) --out .  # a cell that remakes a record shows more than nbval will see
 
 # Pin anew after a change to pyproject.toml. Needs uv. Then bring environment.yml into step.
 lock:

@@ -126,3 +126,27 @@ def test_tables_are_whole_and_keep_text_as_text(monkeypatch):
     )
     assert not set("$*[") & set(display.verbatim("$a$ *b* [c](d)"))
     assert "<b>" not in display.verbatim("<b>")
+
+
+@pytest.mark.parametrize(
+    ("plain", "adopted", "verdict"),
+    [
+        (True, True, "reproduced"),
+        (False, True, "explained"),
+        (True, False, "differs"),
+        (False, False, "differs"),
+        (False, None, "undecided"),
+    ],
+)
+def test_the_adopted_reading_is_the_program_that_is_judged(plain, adopted, verdict):
+    ledger = Ledger()
+    ledger.add("T", "claim", 1, 2, plain, adopted=Reading("ties", 3, adopted), decide="data")
+    assert ledger.frame().verdict[0] == verdict
+
+
+def test_an_experiment_cannot_adopt_two_readings():
+    ledger = Ledger()
+    ledger.number("T", "one", "1", 2, adopted=("ties", 1))
+    ledger.interval("T", "two", "1", [5, 5.1], adopted=("no ties", [0.9, 1.1]))
+    with pytest.raises(ValueError, match="one reading, not no ties and ties"):
+        ledger.close("T")

@@ -44,11 +44,11 @@ ledger.show()
 """
 
 
-def write(folder, body=BODY):
+def write(folder, body=BODY, definitions=""):
     cell = nbformat.v4.new_code_cell
     cells = [
         nbformat.v4.new_markdown_cell("# Toy\n\n$x^2$"),
-        cell(IMPORTS, metadata={"tags": ["definition"]}),
+        cell(IMPORTS + definitions, metadata={"tags": ["definition"]}),
         cell(PARAMETERS, metadata={"tags": ["parameters"]}),
         cell("parameters.check(globals())"),
         cell(body),

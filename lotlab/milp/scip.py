@@ -29,6 +29,7 @@ class _Tracer(pyscipopt.Eventhdlr):
 def limit(scip: pyscipopt.Model, deadline: float) -> None:
     """Have SCIP stop when lotlab's clock shows the deadline."""
     scip.setParam("timing/clocktype", 1 if clock.counts_cpu() else 2)
+    scip.setParam("timing/statistictiming", False)  # each look at the CPU clock is a system call
     scip.setParam("limits/time", min(max(deadline - clock.now(), 0), 1e20))
 
 

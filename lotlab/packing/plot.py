@@ -56,14 +56,13 @@ def plot(instance: Instance, plan: Plan, ax: "Axes | None" = None) -> "Axes":
 
 
 def _blocks(ax: "Axes", stacks: Stacks, hours: float) -> None:
-    shapes, colours = [], []
+    shapes = []
     for lot, orders in stacks.items():
         bottom = 0.0
-        for place, (_, size) in enumerate(orders):
+        for _, size in orders:
             shapes.append(((lot - 0.95) * hours, (lot - 0.05) * hours, bottom, bottom + size))
-            colours.append(PALETTE[1 if place % 2 else 4])
             bottom += size
-    boxes(ax, shapes, facecolors=colours, edgecolors="white", linewidths=0.4)
+    boxes(ax, shapes, facecolors=PALETTE[4], edgecolors="white", linewidths=1.5 if len(stacks) < 30 else 0.4)
 
 
 def _name_blocks(ax: "Axes", stacks: Stacks, hours: float) -> None:

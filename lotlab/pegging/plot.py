@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Mapping
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
@@ -61,6 +62,19 @@ def plot(instance: Instance, plan: Plan, ax: "Axes | None" = None) -> "Axes":
     ax.set_title(f"total tardiness {sum(row['tardiness'] for row in rows):,.10g} h", loc="right")
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     return legible(ax)
+
+
+def mark(ax: "Axes", places: Mapping[int, str], times: Mapping[str, float]) -> None:
+    """For a proof: shade the rows at these places, counted from 0, and name them and these times in TeX."""
+    for place, name in places.items():
+        ax.axhspan(place + 0.5, place + 1.4, color=PALETTE[6], alpha=0.25, linewidth=0, zorder=0)
+        ax.text(0.01, place + 1, f"${name}$", transform=ax.get_yaxis_transform(), va="center")
+    names: dict[float, list[str]] = defaultdict(list)
+    for name, hour in times.items():
+        names[hour].append(name)
+        ax.axvline(hour, color="grey", linestyle=":", zorder=0)
+    top = ax.secondary_xaxis("top")
+    top.set_xticks(list(names), [f"${' = '.join(each)}$" for each in names.values()])
 
 
 def _date_axis(ax: "Axes", now: datetime, span: float) -> None:

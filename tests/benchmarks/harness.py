@@ -4,6 +4,7 @@ import argparse
 import json
 import multiprocessing
 import resource
+import subprocess
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -31,12 +32,30 @@ def main(problem, parts):
         parser.error(f"unknown part {unknown.pop()}: choose from {', '.join(parts)}")
     for name in options.parts or parts:
         rows, summary = parts[name](options)
-        about = {"command": f"{parser.prog} {name}", **machine.describe(), "summary": summary}
+        about = {
+            "command": f"{parser.prog} {name}",
+            "commit": commit(),
+            **machine.describe(),
+            "summary": summary,
+        }
         text = json.dumps(about, indent=2, default=lambda value: value.item())
         table = pd.DataFrame(rows).to_csv(index=False, float_format="%.10g", lineterminator="\n")
         paths.write(options.out / f"{problem}_{name}.csv", table)
         paths.write(options.out / f"{problem}_{name}.json", text + "\n")
         print(text)
+
+
+def commit():
+    """The commit that is measured. With "+" if the code has changed since, and empty outside a checkout."""
+
+    def git(*words):
+        return subprocess.run(
+            ["git", "-C", paths.ROOT, *words], capture_output=True, text=True
+        ).stdout.strip()
+
+    return git("rev-parse", "--short", "HEAD") + "+" * bool(
+        git("status", "-s", "lotlab", "notebooks", "tests")
+    )
 
 
 def figures(result):

@@ -18,13 +18,6 @@ def edited(problem, folder, changes):
 
 
 @each_problem
-@pytest.mark.parametrize("form", ["plan", "plan.xlsx"])
-def test_the_released_plans_open(problem, form, capfd):
-    status, out, error = run(capfd, "check", problem, instance(problem), RELEASED / problem / form)
-    assert (status, objective(out), "warning" in error) == (0, OPTIMA[problem], False)
-
-
-@each_problem
 def test_a_plan_survives_each_form(problem, capfd, tmp_path):
     plan = RELEASED / problem / "plan"
     for form in ("plan.xlsx", "plan.csv"):

@@ -8,7 +8,7 @@ import pytest
 
 from lotlab import claims, notebook
 from lotlab.commands import runner
-from tests.released.test_promises import RELEASE, SURFACE
+from tests.released.test_promises import each_release
 
 SMALL = {
     "kim2015": "trials=5 orders=10 replications=2 milp_orders=4 look_aheads=2 time_limit=0.3",
@@ -27,29 +27,31 @@ SOME_CHAPTERS = {"zhai2011": "chapters=1", "yao2008": "chapters=4"}
 """All chapters take minutes, and are marked slow."""
 
 
-def released(name, folder):
-    with zipfile.ZipFile(RELEASE / "notebooks.zip") as archive:
+def released(release, name, folder):
+    with zipfile.ZipFile(release / "notebooks.zip") as archive:
         archive.extractall(folder)
     return next(folder.glob(f"{name}_*.ipynb"))
 
 
+@each_release
 @pytest.mark.parametrize(
     ("name", "chapters"),
     [
-        *((name, SOME_CHAPTERS.get(name, "")) for name in SURFACE["notebooks"]),
+        *((name, SOME_CHAPTERS.get(name, "")) for name in SMALL),
         *(pytest.param(name, "", marks=pytest.mark.slow) for name in SOME_CHAPTERS),
     ],
 )
-def test_a_released_notebook_runs(name, chapters, tmp_path):
-    path = released(name, tmp_path)
+def test_a_released_notebook_runs(release, name, chapters, tmp_path):
+    path = released(release, name, tmp_path)
     given = dict(pair.split("=") for pair in f"{SMALL[name]} {chapters} jobs=1".split())
     runner.execute(path, runner.checked(path, given), tmp_path / "out", "")
     assert claims.stored(tmp_path / "out" / "notebooks" / path.name)["claims"]
 
 
-@pytest.mark.parametrize("name", SURFACE["notebooks"])
-def test_every_name_that_any_chapter_takes_from_lotlab_is_there(name, tmp_path):
-    nodes, scope = list(ast.walk(ast.parse(notebook.source(released(name, tmp_path))))), {}
+@each_release
+@pytest.mark.parametrize("name", SMALL)
+def test_every_name_that_any_chapter_takes_from_lotlab_is_there(release, name, tmp_path):
+    nodes, scope = list(ast.walk(ast.parse(notebook.source(released(release, name, tmp_path))))), {}
     for node in nodes:
         if isinstance(node, ast.Import | ast.ImportFrom) and "lotlab" in ast.unparse(node):
             exec(ast.unparse(node), scope)
