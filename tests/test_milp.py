@@ -138,3 +138,17 @@ def test_highs_still_solves_after_other_code_has_sized_its_pool():
             assert highs.getObjectiveValue() == 2
     finally:
         highspy.Highs.resetGlobalScheduler(True)
+
+
+@both
+@pytest.mark.parametrize("unit", [1e-8, 1e-10, 1e-30])
+def test_tiny_costs_are_not_taken_for_zero(solver, unit):
+    x, values = cp.Variable(4, boolean=True), np.array([10, 13, 7, 8]) * unit
+    problem = cp.Problem(cp.Maximize(values @ x + unit), [np.array([5, 7, 4, 5]) @ x <= 11])
+    outcome = milp.solve(problem, solver)
+    found = [outcome.objective, outcome.bound, problem.value, outcome.trace[-1][1]]
+    assert (outcome.status, np.array(found) / unit) == ("optimal", pytest.approx([21] * 4))
+    y = cp.Variable(2, nonneg=True)
+    row = y[0] + 2 * y[1] >= 4
+    milp.solve(cp.Problem(cp.Minimize(unit * (3 * y[0] + 5 * y[1])), [row]), solver)
+    assert row.dual_value / unit == pytest.approx(2.5)

@@ -15,6 +15,7 @@ import cloudpickle
 import loky
 
 _KEEP_WORKERS = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}  # loky would restart one that grows by 300 MB
+_CACHED: Any = type(functools.cache(len))
 _worker: dict[str, Callable[[Any], Any]] = {}
 
 
@@ -22,7 +23,7 @@ class _Pickler(cloudpickle.Pickler):
     """Also sends a `functools.cache` function by value, since a worker cannot import a notebook's by name."""
 
     def reducer_override(self, thing: Any) -> Any:
-        if isinstance(thing, functools._lru_cache_wrapper):
+        if isinstance(thing, _CACHED):
             module = sys.modules.get(thing.__module__)
             if thing.__module__ == "__main__" or not getattr(module, "__spec__", None):
                 return _cached, (thing.__wrapped__, thing.cache_parameters())

@@ -88,7 +88,7 @@ def solve(
 
 def _outcome(model: Matrices, answer: Answer, trace: Trace, sign: int, started: float) -> Outcome:
     def signed(value: float) -> float | None:
-        return sign * value if math.isfinite(value) else None
+        return sign * value / model.scale if math.isfinite(value) else None
 
     value, bound, now = math.inf, answer.bound, clock.now()
     status: Status = "infeasible" if bound == math.inf else "unknown"
@@ -105,8 +105,8 @@ def _as_scipy(model: Matrices, answer: Answer) -> Any:
     """The answer in the shape that cvxpy maps back to the model's variables and constraints."""
     from scipy.optimize import OptimizeResult
 
-    result = OptimizeResult(status=0, x=answer.values, fun=model.cost @ answer.values)
+    result = OptimizeResult(status=0, x=answer.values, fun=model.cost @ answer.values / model.scale)
     if answer.duals is not None:
-        result.eqlin = {"marginals": answer.duals[: model.equations]}
-        result.ineqlin = {"marginals": answer.duals[model.equations :]}
+        result.eqlin = {"marginals": answer.duals[: model.equations] / model.scale}
+        result.ineqlin = {"marginals": answer.duals[model.equations :] / model.scale}
     return result

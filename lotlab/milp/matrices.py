@@ -16,7 +16,11 @@ GAP = TOLERANCE / 10
 
 @dataclass(frozen=True)
 class Matrices:
-    """Minimise cost·x + offset. The first `equations` rows equal `right`, and the others are at most it."""
+    """Minimise cost·x + offset. The first `equations` rows equal `right`, and the others are at most it.
+
+    The solvers' tolerances are absolute, and would take tiny costs for zero. So cost and offset are `scale`
+    times the model's.
+    """
 
     cost: np.ndarray
     offset: float
@@ -26,6 +30,7 @@ class Matrices:
     lower: np.ndarray
     upper: np.ndarray
     integer: np.ndarray
+    scale: float = 1.0
 
     @classmethod
     def compiled(cls, data: dict[str, Any], offset: float) -> "Matrices":
@@ -42,11 +47,20 @@ class Matrices:
         integer = np.zeros(size, bool)
         integer[binary + data["int_vars_idx"]] = True
         rows = sparse.vstack(blocks, format="csr")
-        return cls(data["c"], offset, rows, right, blocks[0].shape[0], lower, upper, integer)
+        scale = _scale(np.abs(data["c"][data["c"] != 0]))
+        equations = blocks[0].shape[0]
+        return cls(scale * data["c"], scale * offset, rows, right, equations, lower, upper, integer, scale)
 
     @property
     def left(self) -> np.ndarray:
         return np.where(np.arange(len(self.right)) < self.equations, self.right, -np.inf)
+
+
+def _scale(costs: np.ndarray) -> float:
+    """A power of two that brings a tiny median near 1, as far as the largest cost stays under a billion."""
+    if not len(costs) or np.median(costs) >= 1e-3:
+        return 1.0
+    return 2.0 ** max(0, math.floor(math.log2(min(1 / np.median(costs), 1e9 / costs.max(), 1e300))))
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ import contextlib
 import functools
 import hashlib
 import pickle
+import re
 import zlib
 from collections.abc import Callable
 from pathlib import Path
@@ -13,7 +14,7 @@ import numba
 from numba.core import caching
 
 from lotlab import clock
-from lotlab.paths import CACHE
+from lotlab.paths import CACHE, PACKAGE
 
 clock.watch_numba()
 
@@ -22,15 +23,22 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 @functools.cache
 def _digest(folder: Path) -> str:
-    sources = (file.read_bytes() for file in sorted(folder.glob("*.py")))
-    return hashlib.sha256(b"".join(source for source in sources if b"@jit" in source)).hexdigest()[:16]
+    """Of a folder's modules, and of all in lotlab that they import: a constant is compiled in, too."""
+    waiting, sources = list(folder.glob("*.py")), dict[Path, bytes]()
+    while waiting:
+        if (file := waiting.pop()) not in sources and file.is_file():
+            sources[file] = file.read_bytes()
+            for module, names in re.findall(r"from lotlab([\w.]*) import ([\w, ]*)", sources[file].decode()):
+                package = PACKAGE.joinpath(*module.split("."))
+                waiting += [package.with_suffix(".py"), *(package / f"{x}.py" for x in names.split(", "))]
+    return hashlib.sha256(b"".join(sorted(sources.values()))).hexdigest()[:16]
 
 
 class _Locator(caching.UserProvidedCacheLocator):
     """The user's cache folder and no other. numba's next choice would be the installation.
 
     numba does not notice that a function in another file or cell has changed. So the cache is named after all
-    the compiled files of the function's folder, and notebooks must not cache at all.
+    the files that the function's folder uses, and notebooks must not cache at all.
     """
 
     @classmethod

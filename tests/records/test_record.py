@@ -270,13 +270,19 @@ def test_the_command_says_its_cost_survives_a_kill_and_stores_what_a_reading_sto
     for _ in range(2):
         assert toy.start(tmp_path, *command).wait() == 0
         stored.append((out / "notebooks" / "toy_notebook.ipynb").read_text())
-    assert stored[0] == stored[1] and "1 [1.0, 4.0, 9.0, 16.0]" in stored[0] and runs.read_text().startswith(kept)
+    assert (
+        stored[0] == stored[1]
+        and "1 [1.0, 4.0, 9.0, 16.0]" in stored[0]
+        and runs.read_text().startswith(kept)
+    )
 
 
 def test_a_cluster_makes_the_same_runs(monkeypatch):
     from distributed import LocalCluster
 
-    with LocalCluster(n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster:
+    with LocalCluster(
+        n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    ) as cluster:
         monkeypatch.setenv("LOTLAB_SCHEDULER", cluster.scheduler_address)
         assert read(profile="paper")[0].objective.tolist() == [6, 6, 10, 10]
     monkeypatch.delenv("LOTLAB_SCHEDULER")

@@ -1,6 +1,7 @@
 """A faulty cache costs a compilation, never an error, and never a write beside the source."""
 
 import importlib
+import shutil
 import sys
 
 import pytest
@@ -53,3 +54,18 @@ def test_a_full_cache(cached, monkeypatch):
 
     monkeypatch.setattr(caching.IndexDataCacheFile, "_save_data", full)
     assert [cached(), cached()] == [False, False]
+
+
+def test_an_edit_to_any_file_that_compiled_code_imports_compiles_it_again(tmp_path, monkeypatch):
+    shutil.copytree(paths.PACKAGE, tmp_path / "lotlab", ignore=shutil.ignore_patterns("__pycache__"))
+    monkeypatch.setattr(compiled, "PACKAGE", tmp_path / "lotlab")
+
+    def changes(problem, file):
+        before = compiled._digest.__wrapped__(compiled.PACKAGE / "solvers" / problem)
+        with (compiled.PACKAGE / file).open("a") as source:
+            source.write("EDITED = 1\n")
+        return before != compiled._digest.__wrapped__(compiled.PACKAGE / "solvers" / problem)
+
+    assert changes("ches", "solvers/ches/paths.py") and changes("ches", "solvers/references.py")
+    assert changes("pharma", "pharma/instance.py") and changes("pharma", "clock.py")
+    assert not changes("pharma", "solvers/ches/paths.py") and not changes("pharma", "tables/layout.py")

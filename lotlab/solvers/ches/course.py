@@ -10,11 +10,12 @@ from lotlab import clock
 from lotlab.ches.check import check
 from lotlab.ches.instance import Instance
 from lotlab.ches.plan import tabulate
-from lotlab.result import TOLERANCE, Plan, PlanError, proved
+from lotlab.result import TOLERANCE, Plan
 from lotlab.solvers.branching import branch_and_cut
 from lotlab.solvers.ches import outline, paths, windows
 from lotlab.solvers.ches.plant import Plant
 from lotlab.solvers.ches.search import Search
+from lotlab.solvers.incumbent import Incumbent
 
 if TYPE_CHECKING:
     from lotlab.solvers.ches.draft import Draft
@@ -40,13 +41,12 @@ SETTINGS = {  # strong branching, and general cuts beyond a few rounds, cost mor
 }
 
 
-class Course:
-    """`cost` and `bound` are in the instance's money. `refused` is set if the checker refused a plan."""
+class Course(Incumbent):
+    """`cost` and `bound` are in the instance's money."""
 
     def __init__(self, instance: Instance, plant: Plant, deadline: float, any_plan: bool) -> None:
-        self.instance, self.plant, self.deadline, self.any_plan = instance, plant, deadline, any_plan
-        self.plan: Plan | None = None
-        self.cost, self.bound, self.refused = math.inf, -math.inf, False
+        super().__init__(check, instance)
+        self.plant, self.deadline, self.any_plan = plant, deadline, any_plan
         self.settings = SETTINGS | ({"limits/solutions": 1} if any_plan else {})
         states = sum(due[-1] - count + 1 for due in paths.lots_due(plant).values() for count in due)
         setups = np.isfinite(plant.setup).sum() * (1 if states else 2)
@@ -64,7 +64,7 @@ class Course:
         if search and not self._settled() and clock.now() < self.deadline:
             start = self._start(search)
             if start is not None and not self.has_paths and len(search.whole) > windows.LARGE:
-                self._adopt(search.plan(windows.improve(search, start, self._share(0.62), self.settings)))
+                self.offer(search.plan(windows.improve(search, start, self._share(0.62), self.settings)))
             self._branch(search, self.deadline)
 
     def _share(self, share: float) -> float:
@@ -73,16 +73,7 @@ class Course:
         return now + share * (self.deadline - now)
 
     def _settled(self) -> bool:
-        if self.plan is None:
-            return self.bound == math.inf
-        return self.any_plan or self.bound >= self.cost or proved(self.cost, self.bound)
-
-    def _adopt(self, plan: Plan) -> None:
-        try:
-            if (cost := check(self.instance, plan)) < self.cost:
-                self.plan, self.cost = plan, cost
-        except PlanError:  # within the solvers' tolerances, but not within the checker's
-            self.refused = True
+        return self.settled or (self.any_plan and self.plan is not None)
 
     def _start(self, search: Search) -> np.ndarray | None:
         runs = defaultdict(list)
@@ -92,9 +83,9 @@ class Course:
 
     def _branch(self, search: Search, deadline: float) -> None:
         values, bound = branch_and_cut(search, self._start(search), deadline, self.settings)
-        self.bound = max(self.bound, bound * search.money)
+        self.raise_bound(bound * search.money)
         if values is not None:
-            self._adopt(search.plan(values))
+            self.offer(search.plan(values))
             if abs(self.cost - self.bound) <= 1e-9 * search.money * max(1, abs(search.cost) @ abs(values)):
                 self.bound = self.cost  # costs and revenue can cancel, and leave only their rounding errors
 
@@ -110,14 +101,14 @@ class Course:
             if self.has_paths:
                 known = annealer.cost - plant.price @ plant.demand.sum(axis=1)
                 bound = max(bound, pricing.bound(plant, known, self._share(share / 3)))
-            self.bound = max(self.bound, bound * plant.money)
+            self.raise_bound(bound * plant.money)
         until, moves = self._share(share), annealer.slots * min(30 * annealer.slots**2, 150_000)
         while self.bound < math.inf and not (self.any_plan and annealer.cost < math.inf):
             annealer.run(moves, until)
             if share < 1 or clock.now() >= until or not moves:
                 break
         if annealer.cost < math.inf:
-            self._adopt(self._tables(annealer.best))
+            self.offer(self._tables(annealer.best))
 
     def _tables(self, draft: "Draft") -> Plan:
         plant, names = self.plant, [product.name for product in self.instance.products]

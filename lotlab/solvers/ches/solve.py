@@ -43,9 +43,8 @@ def _solve(instance: Instance, time_limit: float, started: float, any_plan: bool
     found.run()
     trusted, doubt = plant.trusted(arrays) and not found.refused, plant.ranges(instance, arrays)
     if found.plan is not None:
-        with contextlib.suppress(PlanError):  # a bound that a checked plan beats
-            if trusted:
-                return conclude(check, instance, found.plan, started, found.bound, rounding=0)
+        if trusted:
+            return found.result(started)
         return replace(conclude(check, instance, found.plan, started), message=f"Nothing is proved: {doubt}.")
     if not trusted:
         return no_plan("unknown", started, f"No plan was found, and nothing is proved: {doubt}.")

@@ -13,6 +13,8 @@ FIT = 1e-10
 """Relative rounding allowed when counting the batches that fit, so that 3 × 0.1 hours fit in 0.3."""
 MAX_HULLS = 1_500
 """The most pairs of a state and a period for which the hulls of the loads are worked out."""
+MAX_ROUNDED = 500_000
+"""The most coefficients in the rounded capacity rows. Their number is the square of a family's recipes."""
 
 
 class Model(Program):
@@ -88,6 +90,8 @@ class Model(Program):
         net = self.net
         state, divisor = net.state, net.batch_hours
         row, other = np.nonzero(state[:, None] == state)
+        if len(row) * net.periods > MAX_ROUNDED:
+            return
         whole, part = np.divmod(divisor[other] / divisor[row], 1)
         for t in range(net.periods):
             over = (self.room[state, t] % divisor / divisor)[:, None]

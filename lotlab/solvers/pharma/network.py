@@ -1,7 +1,5 @@
 """The plant as arrays: each bay is a network whose nodes are its states and whose arcs are changeovers."""
 
-import math
-
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
@@ -16,7 +14,11 @@ def incidence(owner: np.ndarray, owners: int, weight: ArrayLike = 1.0) -> sparse
 
 
 class Network:
-    """Products, recipes, states and arcs are numbered. Each product is counted in a unit near its batch."""
+    """Products, recipes, states and arcs are numbered. Each product is counted in a unit near its batch.
+
+    Planners type a huge number of hours for "never", which would defeat HiGHS's tolerances. So a changeover
+    that fits into no two periods is left out, and a batch that fits into none is merely too long.
+    """
 
     def __init__(self, instance: Instance) -> None:
         self.instance, self.periods = instance, instance.periods
@@ -32,16 +34,19 @@ class Network:
         self.family = np.unique([family for _, family in pairs], return_inverse=True)[1]
         self.idle = np.array([family == IDLE for _, family in pairs])
         self.hours = np.array([bay.hours for bay in plant.bays], float)[self.bay]  # by state and period
+        longest = {bay.name: max(bay.hours) for bay in plant.bays}
         arcs = [
             (state[bay, source], state[bay, target], hours)
             for bay, source in pairs
             for target in plant.states[bay]
-            if (hours := plant.setup_hours(bay, source, target)) < math.inf
+            if (hours := plant.setup_hours(bay, source, target)) <= 2.001 * longest[bay]
         ]
         self.tail, self.head, self.setup = map(np.array, zip(*arcs, strict=True))
         self.stay = np.flatnonzero(self.tail == self.head)  # by state, its arc to itself
         self.state = np.array([state[row.bay, plant.family[row.product]] for row in plant.recipes], int)
-        self.batch_hours = np.array([row.batch_hours for row in plant.recipes], float)
+        self.batch_hours = np.array(
+            [min(row.batch_hours, 2 * longest[row.bay] or 1.0) for row in plant.recipes]
+        )
 
     def _number_products(self) -> None:
         plant = self.instance

@@ -1,6 +1,5 @@
 """The best plan and bound so far, and the steps that improve them."""
 
-import contextlib
 import itertools
 import math
 from typing import TYPE_CHECKING
@@ -10,7 +9,8 @@ import numpy as np
 from lotlab import clock
 from lotlab.pharma.check import check
 from lotlab.pharma.plan import tabulate
-from lotlab.result import Plan, PlanError, proved
+from lotlab.result import proved
+from lotlab.solvers.incumbent import Incumbent
 from lotlab.solvers.pharma.cuts import tighten
 from lotlab.solvers.pharma.family import families
 from lotlab.solvers.pharma.floor import floor
@@ -33,36 +33,34 @@ RESOLUTION = 1e-3
 """A bound that HiGHS sees as smaller than this lies too near its tolerances to be trusted."""
 
 
-class Search:
+class Search(Incumbent):
     """Starts from the idle plan, which is always feasible."""
 
     def __init__(self, model: Model) -> None:
+        super().__init__(check, model.net.instance, RESOLUTION / model.scale)
         self.model, self.net = model, model.net
         self.random = np.random.default_rng(0)
         self.batches = np.zeros(model.batches.shape)
-        self.plan: Plan = tabulate(self.net.instance, {})
-        self.cost = check(self.net.instance, self.plan)
-        self.bounds, self.exhausted = [0.0], False
+        self.offer(tabulate(self.instance, {}))
+        self.bound, self.exhausted = 0.0, False
         self.annealer: Annealer | None = None
         self.tree: Tree | None = None
         self.families = families(self.net)
         self.all_cuts: tuple[float, np.ndarray] | None = None  # the relaxation, if its cuts came to an end
         self.sizes = dict.fromkeys(KINDS, float(FIRST_SIZE))
 
-    @property
-    def bound(self) -> float:
-        """The best bound. One that a checked plan contradicts came from rounding errors, and is dropped."""
-        best = max(bound for bound in self.bounds if bound <= self.cost or proved(self.cost, bound))
-        return best if best * self.model.scale > RESOLUTION else 0.0
+    def raise_bound(self, bound: float) -> None:
+        if bound > self.rounding:
+            super().raise_bound(bound)
 
     @property
     def done(self) -> bool:
         """Proved, or as nearly so as HiGHS's tolerances allow."""
-        return proved(self.cost, self.bound) or (self.exhausted and self.bound >= 0.9999 * self.cost)
+        return self.settled or (self.exhausted and self.bound >= 0.9999 * self.cost)
 
     def underpin(self, seconds: float) -> None:
         """Bound the cost without setups."""
-        self.bounds.append(floor(self.net, clock.now() + seconds))
+        self.raise_bound(floor(self.net, clock.now() + seconds))
 
     def relax(self, seconds: float) -> bool:
         """Bound the cost by the linear relaxation with cuts. False if the time did not suffice for it."""
@@ -70,7 +68,7 @@ class Search:
         last_cut = now + (seconds / 5 if self.families else seconds)  # columns can make up for cuts
         if (found := tighten(self.model, now + seconds, last_cut)) is None:
             return False
-        self.bounds.append(found[0])
+        self.raise_bound(found[0])
         self.all_cuts = found if clock.now() < last_cut else None
         return True
 
@@ -81,7 +79,7 @@ class Search:
         from lotlab.solvers.pharma.columns import generate
 
         before = self.bound
-        self.bounds.append(generate(self.net, self.families, self.all_cuts, self.cost, clock.now() + seconds))
+        self.raise_bound(generate(self.net, self.families, self.all_cuts, self.cost, clock.now() + seconds))
         return self.bound - before > (self.cost - before) / 3
 
     def branch(self, seconds: float) -> None:
@@ -97,7 +95,7 @@ class Search:
         from lotlab.solvers.pharma.tree import Tree
 
         before, self.tree = self.bound, self.tree or Tree(self)
-        self.bounds.append(self.tree.grow(deadline))
+        self.raise_bound(self.tree.grow(deadline))
         return self.bound - before > gap / 3
 
     def anneal(self, seconds: float, warm: bool = False) -> None:
@@ -113,7 +111,7 @@ class Search:
         for remaining in range(runs, 0, -1):
             now = clock.now()
             end = now + (deadline - now) / remaining
-            self.offer(self.annealer.run(self.batches, end, WARM if warm else HOT))
+            self.offer_batches(self.annealer.run(self.batches, end, WARM if warm else HOT))
 
     def improve(self, seconds: float, step: float) -> None:
         """Fix-and-optimise, in steps of at most `step` seconds."""
@@ -169,13 +167,13 @@ class Search:
             solver.set(mip_allow_restart=False, mip_pscost_minreliable=0, mip_detect_symmetry=False)
         answer = solver.run(deadline)
         if not fixed.any():
-            self.bounds.append(answer.bound)
+            self.raise_bound(answer.bound)
             self.exhausted |= answer.finished
         if answer.values is not None:
-            self.offer(answer.values[model.batches].round())
+            self.offer_batches(answer.values[model.batches].round())
         return answer
 
-    def offer(self, batches: np.ndarray) -> None:
+    def offer_batches(self, batches: np.ndarray) -> None:
         if np.array_equal(batches, self.batches):
             return
         instance = self.net.instance
@@ -183,7 +181,5 @@ class Search:
             (instance.recipes[recipe].bay, t + 1, instance.recipes[recipe].product): batches[recipe, t]
             for recipe, t in np.argwhere(batches).tolist()
         }
-        plan = tabulate(instance, counts)
-        with contextlib.suppress(PlanError):  # feasible only within HiGHS's tolerances
-            if (cost := check(instance, plan)) <= self.cost:
-                self.batches, self.plan, self.cost = batches, plan, cost
+        if self.offer(tabulate(instance, counts)):
+            self.batches = batches

@@ -21,7 +21,8 @@ LARGE, PER_SECOND = 1_500, 100
 def solve(instance: Instance, time_limit: float = 60.0) -> Result:
     """The best plan found in the time, and a lower bound on the cost. Stops at a proof of optimality."""
     result = _solve(instance, time_limit)
-    return dataclasses.replace(result, message=why_demand_waits(instance, result.plan))
+    remarks = [result.message, why_demand_waits(instance, result.plan)]
+    return dataclasses.replace(result, message="\n".join(filter(None, remarks)))
 
 
 def _solve(instance: Instance, time_limit: float) -> Result:
@@ -38,7 +39,7 @@ def _solve(instance: Instance, time_limit: float) -> Result:
     search = Search(Model(Network(instance)))
     reserve = 10 * tabulating + 1e-5 * len(search.model.cost) + min(0.02 * time_limit, 1.0)
     _work(search, started + time_limit - reserve)
-    return conclude(check, instance, search.plan, started, search.bound)
+    return search.result(started)
 
 
 def _work(search: "Search", deadline: float) -> None:

@@ -97,7 +97,7 @@ class Tree:
         started, visits, stuck = clock.now(), leaf.visits + 1, False
         if self.patterns.families and visits <= len(WIDTHS) and started + 16 * leaf.seconds < deadline:
             found, batches, complete = self.patterns.search(leaf.running, leaf.hour, WIDTHS[leaf.visits])
-            self.search.offer(batches)
+            self.search.offer_batches(batches)
             visits = len(WIDTHS) if complete else visits
         else:
             found, stuck = self._solve(leaf.running, min(deadline, started + 1 + 3 * leaf.seconds))
@@ -112,5 +112,5 @@ class Tree:
         solver.set(mip_pscost_minreliable=1, mip_heuristic_run_rins=False, mip_heuristic_run_rens=False)
         answer = solver.run(deadline, cutoff=self.search.cost)
         if answer.values is not None:
-            self.search.offer(np.diff(answer.values[model.batches].round(), prepend=0))
+            self.search.offer_batches(np.diff(answer.values[model.batches].round(), prepend=0))
         return min(answer.bound, self.search.cost), answer.finished or clock.now() < deadline

@@ -6,6 +6,7 @@ plan (durations and costs down, profits up), which keeps the bound valid for any
 """
 
 import math
+import warnings
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, NamedTuple
@@ -14,6 +15,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from lotlab import clock
+from lotlab.solvers.incumbent import SolverFault
 from lotlab.solvers.selection.prices import best_alone, lots_are_fixed, machine_time, smallest_lots
 from lotlab.solvers.selection.shop import BOUND_SLACK, Array, Shop, Solution
 from lotlab.solvers.selection.tactic import Tactic
@@ -84,6 +86,8 @@ def solve_relaxed(
             status = running.result()
         finally:
             solver.stop_search()
+    if status == cp_model.MODEL_INVALID:
+        warnings.warn(f"a fault in lotlab: CP-SAT refuses its model: {model.cp.validate()}", SolverFault, 2)
     if status == cp_model.INFEASIBLE:
         return Relaxed(known, None, True)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
@@ -99,10 +103,10 @@ def _solver(shop: Shop, all_needed: bool, tactic: Tactic) -> cp_model.CpSolver:
     # This step of OR-Tools 9.15's presolve overflows on coefficients beyond 2^31, and then proves wrong
     # optima: https://github.com/google/or-tools/issues/5293
     settings.presolve_inclusion_work_limit = 0
-    # The older propagator is faster on lots of varying size. With dynamic precedences it aborts the process,
-    # unless the model has a plain `x <= y`. Ours has one, but presolve would remove it.
+    # The older propagator is faster on lots of varying size. Dynamic precedences abort the process with the
+    # newer one, and with the older unless the model has a plain `x <= y`. Ours has one until it is presolved.
     settings.new_linear_propagation = settings.cp_model_presolve
-    settings.use_dynamic_precedence_in_disjunctive = True
+    settings.use_dynamic_precedence_in_disjunctive = not settings.cp_model_presolve
     settings.use_objective_lb_search = Tactic.STEPWISE in tactic
     if Tactic.LINEAR not in tactic or (rigid and all_needed):  # of a pure job shop, an LP knows nothing
         settings.linearization_level = 0

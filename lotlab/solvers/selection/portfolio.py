@@ -41,8 +41,9 @@ def run(instance: Instance, started: float, deadline: float) -> Result:
         Part(shop, group, screened.alone, time_share(priced, 1 / (len(groups) - n)))
         for n, group in enumerate(groups)
     ]
+    first_plan = max(deadline, clock.now() + min(deadline - started, 1.0))  # even if the prices took it all
     for part in parts:
-        untried = part.search.construct(deadline - _time_to_finish(parts), SECONDS_PER_ROW)
+        untried = part.search.construct(first_plan - _time_to_finish(parts), SECONDS_PER_ROW)
         screened.reached[part.orders[untried]] = -np.inf  # time kept them out, and not other orders
     _improve(parts, deadline)
 

@@ -124,7 +124,7 @@ def test_windows_improve_a_plan(monkeypatch):
         Course(instance, plant_of(instance), math.inf, False),
         Search(instance, plant_of(instance)),
     )
-    course._adopt(annealed(instance, 1)[1])
+    course.offer(annealed(instance, 1)[1])
     start = course._start(search)
     better = windows.improve(search, start, math.inf, {})
     assert ches.check(instance, search.plan(better)) < ches.check(instance, search.plan(start))

@@ -44,7 +44,7 @@ def test_every_part_agrees_with_enumeration(plant):
     search.underpin(math.inf)
     search.branch(math.inf)
     assert search.cost == pytest.approx(best)
-    assert max(search.bounds) == pytest.approx(best, abs=1e-5)  # no cut removed the optimum
+    assert search.bound == pytest.approx(best, abs=1e-5)  # no cut removed the optimum
     believed, checked = zip(*walk(plant, [20.0, 5.0, 0.5]), strict=True)
     assert believed == pytest.approx(checked, abs=1e-6)
     assert min(checked) >= best - 1e-9

@@ -32,7 +32,7 @@ def explored(plant, with_families):
 def test_the_tree_alone_proves_the_optimum(plant, with_families):
     search, best = explored(plant, with_families), optimum(plant)
     assert search.cost == pytest.approx(best)
-    assert max(search.bounds) == pytest.approx(best, abs=1e-5)
+    assert search.bound == pytest.approx(best, abs=1e-5)
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -2,12 +2,15 @@ import dataclasses
 import json
 import math
 import random
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
 
+from lotlab import clock
 from lotlab.paths import DATA
 from lotlab.selection import Instance, Order, Step, check, read, solve
+from lotlab.solvers.selection import part, portfolio
 from tests.selection.support import instances, optimum
 
 
@@ -194,3 +197,21 @@ def test_without_time_nothing_is_claimed():
         "no plan found in time",
         "cannot be on time",
     }
+
+
+@pytest.mark.parametrize("shop", ["abort_1", "abort_2"])
+def test_large_demands_do_not_abort_the_process(shop):
+    """CP-SAT did so in about half of the runs."""
+    instance = read(Path(__file__).parents[2] / "files" / shop)
+    assert all(solve(instance, 0.7).objective > 0 for _ in range(3))
+
+
+def test_a_first_plan_is_built_even_if_the_prices_take_all_the_time(monkeypatch):
+    def slow(*arguments):
+        clock.advance(100)
+        return find_prices(*arguments)
+
+    find_prices = part.find_prices
+    portfolio.load_compiled_code()
+    monkeypatch.setattr(part, "find_prices", slow)
+    assert solve(example("base"), 60).objective > 0
