@@ -92,6 +92,7 @@ def _trade(instance: Instance, made: dict[tuple[str, int], float], stock: list[R
         raise PlanError(cause, ("stock", {"product": name, "period": when}))
     for product in instance.products:
         level = supply = product.initial_stock
+        smallest, forgiven = min(filter(None, product.demand), default=1.0), 0.0
         for t, period in enumerate(periods):
             row, where = rows[product.name, period], f"product {product.name!r}, period {period}"
             sold, output = _number(row, "sold"), made[product.name, period]
@@ -101,8 +102,12 @@ def _trade(instance: Instance, made: dict[tuple[str, int], float], stock: list[R
                     f"{where}: sales of {sold:g} are not from {low:g} to {high:g}", ("stock", row)
                 )
             level, supply = level + output - sold, supply + output
-            if level < -SLACK * supply:
+            rounding = SLACK * max(sold, smallest) + min(
+                1e-9 * supply, 1e-3 * sold
+            )  # none hides a whole sale
+            if level + forgiven < -min(rounding, SLACK * supply):
                 raise PlanError(f"{where}: {-level:g} more is sold than is there", ("stock", row))
+            forgiven = max(forgiven, -level)
             _confirm(row, "made", output, supply, where)
             _confirm(row, "stock", level, supply, where)
             yield from (product.holding_cost[t] * level, product.production_cost[t] * output)

@@ -3,6 +3,7 @@
 import math
 import os
 from collections import defaultdict
+from dataclasses import replace
 from typing import Any
 
 from lotlab.ches.instance import (
@@ -18,26 +19,31 @@ from lotlab.ches.instance import (
 )
 from lotlab.tables import Flag, InputError, Matrix, Number, Period, Source, Table, Text
 from lotlab.tables.names import nearest
+from lotlab.tables.source import read_source
 
-COST = Number(minimum=0, default=0.0, measure="money")
-OVERRIDE = Number(minimum=0, default=None, measure="money")
-LOT = Number(above=0, measure="amount")
+COST = Number(minimum=0, default=0.0, measure="money", each="item period")
+OVERRIDE = replace(COST, default=None)
+LOT = Number(above=0, measure="amount", each="lot period")
+AMOUNT = Number(minimum=0, measure="amount", each="period")
 
 
 def read(path: str | os.PathLike[str]) -> Instance:
     """Read the tables products, demand, machines, recipes, setups, settings and, if present, lot_sizes."""
-    with Source(path, ["products", "demand", "machines", "recipes", "setups", "settings"]) as source:
-        period = Period(maximum=MAX_PERIODS)
-        settings = source.settings({"periods": period, "repeat_across_periods": Flag(default=False)})
-        numbers = dict.fromkeys(("price", "holding_cost", "production_cost"), COST)
-        numbers["initial_stock"] = Number(minimum=0, default=0.0, measure="amount")
-        products = source.table("products", {"product": Text(), **numbers}, ["product"], MAX_PRODUCTS)
-        periods = settings["periods"]
-        parts = _read_products(source, products, periods), _read_machines(source, products, periods)
-        try:
-            return Instance(*parts, **settings)
-        except ValueError as error:  # only a limit on several tables at once is left
-            raise InputError(f"{source.path}: {error}") from None
+    return read_source(path, ["products", "demand", "machines", "recipes", "setups", "settings"], _instance)
+
+
+def _instance(source: Source) -> Instance:
+    period = Period(maximum=MAX_PERIODS)
+    settings = source.settings({"periods": period, "repeat_across_periods": Flag(default=False)})
+    numbers = dict.fromkeys(("price", "holding_cost", "production_cost"), COST)
+    numbers["initial_stock"] = replace(AMOUNT, default=0.0, each="")
+    products = source.table("products", {"product": Text(), **numbers}, ["product"], MAX_PRODUCTS)
+    periods = settings["periods"]
+    parts = _read_products(source, products, periods), _read_machines(source, products, periods)
+    try:
+        return Instance(*parts, **settings)
+    except ValueError as error:  # only a limit on several tables at once is left
+        raise InputError(f"{source.path}: {error}") from None
 
 
 def _refuse_late(table: Table, periods: int) -> None:
@@ -61,8 +67,8 @@ def _series(rows: dict[int, dict[str, Any]], column: str, default: float, period
 
 
 def _read_products(source: Source, products: Table, periods: int) -> list[Product]:
-    columns = {"product": Text(), "period": Period(), "quantity": Number(minimum=0, measure="amount")}
-    columns |= {"max_sales": Number(minimum=0, default=math.inf, measure="amount")}
+    columns = {"product": Text(), "period": Period(), "quantity": AMOUNT}
+    columns |= {"max_sales": replace(AMOUNT, default=math.inf)}
     columns |= {"holding_cost": OVERRIDE, "production_cost": OVERRIDE}
     matrix = Matrix("period", "quantity", empty=0)
     demand = source.table("demand", columns, ["product", "period"], MAX_PRODUCTS * MAX_PERIODS, matrix=matrix)
@@ -89,16 +95,22 @@ def _read_products(source: Source, products: Table, periods: int) -> list[Produc
 def _read_machines(source: Source, products: Table, periods: int) -> list[Machine]:
     columns = {
         "machine": Text(),
-        "capacity": Number(minimum=0, measure="time"),
+        "capacity": Number(minimum=0, measure="time", each="period"),
         "first_product": Text(default=None),
     }
     machines = source.table("machines", columns, ["machine"], MAX_MACHINES)
     pair, sizes = {"machine": Text(), "product": Text()}, {"min_lot": LOT, "max_lot": LOT}
-    columns = {**pair, "unit_time": Number(above=0, measure="time"), **sizes, "end_cost": COST}
+    columns = {**pair, "unit_time": Number(above=0, measure="time", each="item"), **sizes}
+    columns["end_cost"] = replace(COST, each="lot")
     recipes = source.table("recipes", columns, list(pair), MAX_ARCS)
     columns = {**pair, "period": Period(), **sizes}
     lot_sizes = source.table("lot_sizes", columns, [*pair, "period"], MAX_ARCS, required=False)
-    columns = {"machine": Text(), "from": Text(), "to": Text(), "cost": Number(minimum=0, measure="money")}
+    columns = {
+        "machine": Text(),
+        "from": Text(),
+        "to": Text(),
+        "cost": Number(minimum=0, measure="money", each="lot", bans=True),
+    }
     matrix = Matrix("to", "cost", products["product"])
     setups = source.table("setups", columns, ["machine", "from", "to"], MAX_ARCS, matrix=matrix)
     for table in (recipes, lot_sizes, setups):
@@ -126,9 +138,11 @@ def _read_machines(source: Source, products: Table, periods: int) -> list[Machin
 
 
 def _setups_by_machine(setups: Table) -> dict[str, list[Setup]]:
-    """A pasted matrix may bring its diagonal of zeros along."""
+    """A pasted matrix may bring its diagonal of zeros along. An infinite cost is no setup."""
     found = defaultdict(list)
     for index, (machine, before, after, cost) in enumerate(zip(*setups.columns.values(), strict=True)):
+        if cost == math.inf:
+            continue
         if before != after:
             found[machine].append(Setup(before, after, cost))
         elif cost:

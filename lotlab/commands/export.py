@@ -39,7 +39,8 @@ def csv_text(text: str) -> str:
 
 
 def workbook_text(text: str) -> str:
-    """With a spreadsheet's own escape for each character that XML cannot hold."""
+    """With a spreadsheet's own escape for each character that XML cannot hold, and for text like one."""
+    text = re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", text)
     return NOT_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
 
 

@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import math
+import re
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -53,7 +54,7 @@ class SavedPlan:
         table = Table(name, str(self._sheets.get(name, self.path)), {column: [] for column in columns})
         if name in self._sheets:
             with warnings.catch_warnings(action="ignore"):  # a filter's hidden rows, or a column of notes
-                layout.fill(table, self._sheets[name], columns, MAX_ROWS, False, None)
+                layout.fill(table, self._sheets[name], columns, MAX_ROWS, False, None, units.Units())
         return table
 
     def fault(self, error: PlanError) -> str:
@@ -136,7 +137,8 @@ def _spellings(instance: Any) -> dict[str, str]:
             export.NOT_XML.sub(" ", name).strip(),
             name.isdecimal() and (name.lstrip("0") or "0"),
         )
-        for spelling in (export.csv_text(name), export.workbook_text(name), blanked, number or name):
+        decoded = re.sub("_x([0-9A-Fa-f]{4})_", lambda found: chr(int(found[1], 16)), name).strip()
+        for spelling in (export.csv_text(name), export.workbook_text(name), blanked, number or name, decoded):
             meant[spelling].add(name)
     return {spelling: found.pop() for spelling, found in meant.items() if len(found) == 1}
 

@@ -4,18 +4,22 @@ import os
 
 from lotlab.packing.instance import MAX_ORDERS, MIN_LOT_TIME, Instance, Order, too_large
 from lotlab.tables import Number, Source, Text
+from lotlab.tables.source import read_source
 
 
 def read(path: str | os.PathLike[str]) -> Instance:
     """Read the tables orders and settings."""
-    with Source(path, ["orders", "settings"]) as source:
-        amount = Number(above=0, measure="amount")
-        orders = source.table("orders", {"order": Text(), "size": amount}, ["order"], MAX_ORDERS)
-        settings = source.settings(
-            {"capacity": amount, "lot_time": Number(minimum=MIN_LOT_TIME, measure="time")}
-        )
-        rows = list(map(Order, orders["order"], orders["size"]))
-        for index, (name, size) in enumerate(rows):
-            if cause := too_large(name, size, settings["capacity"]):
-                raise orders.error(index, "size", cause)
-        return Instance(rows, settings["capacity"], settings["lot_time"])
+    return read_source(path, ["orders", "settings"], _instance)
+
+
+def _instance(source: Source) -> Instance:
+    size, capacity = (Number(above=0, measure="amount", each=each) for each in ("order", "lot"))
+    orders = source.table("orders", {"order": Text(), "size": size}, ["order"], MAX_ORDERS)
+    settings = source.settings(
+        {"capacity": capacity, "lot_time": Number(minimum=MIN_LOT_TIME, measure="time", each="lot")}
+    )
+    rows = list(map(Order, orders["order"], orders["size"]))
+    for index, order in enumerate(rows):
+        if cause := too_large(*order, settings["capacity"]):
+            raise orders.error(index, "size", cause)
+    return Instance(rows, settings["capacity"], settings["lot_time"])

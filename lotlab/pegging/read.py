@@ -6,39 +6,43 @@ from dataclasses import replace
 from lotlab.pegging.instance import MAX_DAY, MAX_LOTS, MAX_ORDERS, MAX_RELEASES, Instance, Lot, Order, Release
 from lotlab.tables import Date, Moment, Number, Source, Table, Text, warn
 from lotlab.tables.account import listed
+from lotlab.tables.source import read_source
 
-ITEMS = Number(minimum=0, whole=True, measure="amount")
+ITEMS = Number(minimum=0, whole=True, measure="amount", each="order")
 PRODUCT = Text(default="")
 
 
 def read(path: str | os.PathLike[str]) -> Instance:
     """Read the tables orders, lots and, if present, releases and settings."""
-    with Source(path, ["orders", "lots"]) as source:
-        hours = Number(minimum=0, default=0.0, measure="hours")
-        settings = source.settings({"cycle_time": hours, "now": Date(default=None)})
-        now = settings["now"]
-        columns = {"order": Text(), "quantity": ITEMS, "due": Moment(now=now), "product": PRODUCT}
-        orders = source.table("orders", columns, ["order"], MAX_ORDERS)
-        columns = {
-            "lot": Text(),
-            "quantity": ITEMS,
-            "remaining": Moment(minimum=0, now=now),
-            "product": PRODUCT,
-        }
-        lots = source.table("lots", columns, ["lot"], MAX_LOTS)
-        day = Moment(minimum=0, maximum=MAX_DAY, whole=True, measure="days", now=now)
-        columns = {"day": day, "capacity": replace(ITEMS, per="days"), "product": PRODUCT}
-        releases = source.table("releases", columns, ["day", "product"], MAX_RELEASES, required=False)
-        _pool_unmatched_products(orders, lots, releases)
-        _all_or_no_products([orders, lots, releases])
-        _remark_on_unordered(orders, [lots, releases])
-        return Instance(
-            list(map(Order, *orders.columns.values())),
-            list(map(Lot, *lots.columns.values())),
-            list(map(Release, *releases.columns.values())),
-            settings["cycle_time"],
-            now and now.replace(tzinfo=None),
-        )
+    return read_source(path, ["orders", "lots"], _instance)
+
+
+def _instance(source: Source) -> Instance:
+    hours = Number(minimum=0, default=0.0, measure="hours", each="lot order")
+    settings = source.settings({"cycle_time": hours, "now": Date(default=None)})
+    now = settings["now"]
+    columns = {"order": Text(), "quantity": ITEMS, "due": Moment(now=now, each="order"), "product": PRODUCT}
+    orders = source.table("orders", columns, ["order"], MAX_ORDERS)
+    columns = {
+        "lot": Text(),
+        "quantity": replace(ITEMS, each="lot"),
+        "remaining": Moment(minimum=0, now=now, each="lot"),
+        "product": PRODUCT,
+    }
+    lots = source.table("lots", columns, ["lot"], MAX_LOTS)
+    day = Moment(minimum=0, maximum=MAX_DAY, whole=True, measure="days", now=now)
+    columns = {"day": day, "capacity": replace(ITEMS, per="days", each="period"), "product": PRODUCT}
+    releases = source.table("releases", columns, ["day", "product"], MAX_RELEASES, required=False)
+    _pool_unmatched_products(orders, lots, releases)
+    _all_or_no_products([orders, lots, releases])
+    _remark_on_unordered(orders, [lots, releases])
+    return Instance(
+        list(map(Order, *orders.columns.values())),
+        list(map(Lot, *lots.columns.values())),
+        list(map(Release, *releases.columns.values())),
+        settings["cycle_time"],
+        now and now.replace(tzinfo=None),
+    )
 
 
 def _pool_unmatched_products(orders: Table, lots: Table, releases: Table) -> None:

@@ -133,7 +133,8 @@ def _store(
         slack = SLACK * (received + taken)
         if abs(held - backlog - (received - taken)) > slack:
             raise PlanError(f"{where}: stock less backlog is {received - taken:g}, not {held - backlog:g}")
-        if backlog > owed + demand + slack:
+        lacking = taken - received - demand - owed  # even if none of the period's demand is served
+        if backlog > owed + demand + slack or (used[key] and lacking > min(slack, 1e-3 * used[key])):
             users = [
                 {"product": part.output, "period": period}
                 for part in instance.bom

@@ -1,6 +1,5 @@
 """Reading a plant from its tables."""
 
-import math
 import os
 from dataclasses import replace
 
@@ -19,22 +18,24 @@ from lotlab.pharma.instance import (
 )
 from lotlab.tables import InputError, Matrix, Number, Period, Source, Table, Text
 from lotlab.tables.columns import Column
+from lotlab.tables.source import read_source
 
-AMOUNT = Number(minimum=0, maximum=MAX_VALUE, measure="amount")
-COST = replace(AMOUNT, measure="money")
+AMOUNT = Number(minimum=0, maximum=MAX_VALUE, measure="amount", each="period")
+COST = replace(AMOUNT, measure="money", each="item period")
 HOURS = replace(AMOUNT, measure="hours")
 PERIOD = Period(maximum=MAX_PERIODS)
 
 
 def read(path: str | os.PathLike[str]) -> Instance:
     """Read the tables products, bom, demand, bays, recipes, setups and settings. `bom` may be absent."""
-    with Source(path, ["products", "demand", "bays", "recipes", "setups", "settings"]) as source:
-        return _instance(source)
+    return read_source(path, ["products", "demand", "bays", "recipes", "setups", "settings"], _instance)
 
 
 def _instance(source: Source) -> Instance:
     tables = _tables(source)
-    rate = source.settings({"setup_cost_per_hour": replace(COST, per="hours")})["setup_cost_per_hour"]
+    rate = source.settings({"setup_cost_per_hour": replace(COST, per="hours", each="")})[
+        "setup_cost_per_hour"
+    ]
     bays = _bays(tables["bays"])
     try:
         return Instance(
@@ -56,10 +57,16 @@ def _instance(source: Source) -> Instance:
 def _tables(source: Source) -> dict[str, Table]:
     name = Text()
     costs = {"holding_cost": COST, "backorder_cost": COST}
-    batch = {"batch_size": replace(AMOUNT, above=0), "batch_hours": replace(HOURS, above=0)}
+    batch = {
+        "batch_size": replace(AMOUNT, above=0, each="lot"),
+        "batch_hours": replace(HOURS, above=0, each="lot"),
+    }
     layouts: dict[str, tuple[dict[str, Column], int]] = {  # the columns, and how many of them are the key
-        "products": ({"product": name, "family": name, **costs, "initial_stock": AMOUNT}, 1),
-        "bom": ({"input": name, "output": name, "ratio": Number(above=0, maximum=MAX_VALUE)}, 2),
+        "products": (
+            {"product": name, "family": name, **costs, "initial_stock": replace(AMOUNT, each="")},
+            1,
+        ),
+        "bom": ({"input": name, "output": name, "ratio": Number(above=0, maximum=MAX_VALUE, each="item")}, 2),
         "demand": ({"product": name, "period": PERIOD, "quantity": AMOUNT}, 2),
         "bays": ({"bay": name, "period": PERIOD, "hours": HOURS}, 2),
         "recipes": ({"bay": name, "product": name, **batch}, 2),
@@ -82,7 +89,7 @@ def _tables(source: Source) -> dict[str, Table]:
 
 
 def _setups(source: Source, families: list[str]) -> Table:
-    hours = replace(HOURS, words={"forbidden": math.inf})
+    hours = replace(HOURS, each="lot", bans=True)
     columns = {"bay": Text(), "from": Text(), "to": Text(), "hours": hours}
     matrix = Matrix("to", "hours", [*families, IDLE, IDLE.title(), IDLE.upper()])
     table = source.table("setups", columns, ["bay", "from", "to"], LIMITS["setups"], matrix=matrix)

@@ -1,6 +1,7 @@
 """Reading a job shop's orders from their tables."""
 
 import os
+from dataclasses import replace
 
 from lotlab.selection.instance import (
     MAX_OPERATIONS,
@@ -14,19 +15,21 @@ from lotlab.selection.instance import (
     Step,
 )
 from lotlab.tables import Flag, Matrix, Number, Period, Source, Table, Text
+from lotlab.tables.source import read_source
 
 
 def read(path: str | os.PathLike[str]) -> Instance:
     """Read the tables `orders`, `demand`, `routes` and `settings` from a folder or a workbook."""
-    with Source(path, ["orders", "demand", "routes", "settings"]) as source:
-        return _instance(source)
+    return read_source(path, ["orders", "demand", "routes", "settings"], _instance)
 
 
 def _instance(source: Source) -> Instance:
     settings = source.settings(
         {
             "periods": Period(maximum=MAX_PERIODS),
-            "period_length": Number(minimum=MIN_PERIOD_LENGTH, maximum=MAX_VALUE, measure="time"),
+            "period_length": Number(
+                minimum=MIN_PERIOD_LENGTH, maximum=MAX_VALUE, measure="time", each="period"
+            ),
         }
     )
     periods = settings["periods"]
@@ -35,9 +38,9 @@ def _instance(source: Source) -> Instance:
         "orders",
         {
             "order": Text(),
-            "profit": Number(minimum=-MAX_VALUE, maximum=MAX_VALUE, measure="money"),
-            "holding_cost": cost,
-            "setup_cost": cost,
+            "profit": Number(minimum=-MAX_VALUE, maximum=MAX_VALUE, measure="money", each="order"),
+            "holding_cost": replace(cost, each="item period"),
+            "setup_cost": replace(cost, each="lot order"),
             "committed": Flag(default=False),
         },
         key=("order",),
@@ -69,7 +72,9 @@ def _read_demand(source: Source, orders: Table, periods: int) -> dict[str, list[
         {
             "order": Text(),
             "period": Period(maximum=periods),
-            "quantity": Number(minimum=0, maximum=MAX_QUANTITY, whole=True, measure="amount"),
+            "quantity": Number(
+                minimum=0, maximum=MAX_QUANTITY, whole=True, measure="amount", each="period order"
+            ),
         },
         key=("order", "period"),
         limit=MAX_OPERATIONS,
@@ -95,10 +100,11 @@ def _read_routes(source: Source, orders: Table, periods: int) -> dict[str, dict[
             "order": Text(),
             "step": Number(minimum=1, whole=True),
             "machine": Text(),
-            "unit_time": time,
-            "setup_time": time,
+            "unit_time": replace(time, each="item"),
+            "setup_time": replace(time, each="lot order"),
         },
         key=("order", "step"),
+        why="a step has one machine, so choose one of any parallel machines",
         limit=MAX_OPERATIONS,
     )
     table.refer("order", orders)

@@ -15,21 +15,23 @@ from lotlab.streaming.instance import (
 )
 from lotlab.tables import Flag, Number, Source, Table, Text
 from lotlab.tables.names import folded, suggestions
+from lotlab.tables.source import read_source
 
 
 def read(path: str | os.PathLike[str]) -> Instance:
     """Read the tables `lots` and `times`, and the optional setting `integer_sublots`."""
-    with Source(path, ["lots", "times"]) as source:
-        return _instance(source)
+    return read_source(path, ["lots", "times"], _instance)
 
 
 def _instance(source: Source) -> Instance:
     integer = source.settings({"integer_sublots": Flag(default=False)})["integer_sublots"]
-    units = Number(minimum=MIN_UNITS, maximum=MAX_UNITS, whole=integer, measure="amount")
-    lot_columns = {"lot": Text(), "units": units, "sublots": Number(minimum=1, whole=True)}
+    units = Number(minimum=MIN_UNITS, maximum=MAX_UNITS, whole=integer, measure="amount", each="lot order")
+    lot_columns = {"lot": Text(), "units": units, "sublots": Number(minimum=1, whole=True, each="lot order")}
     lots = source.table("lots", lot_columns, key=("lot",), limit=MAX_LOTS)
-    duration = Number(minimum=0, maximum=MAX_TIME, measure="time")
-    columns = {"lot": Text(), "machine": Text(), "setup_time": duration, "unit_time": duration}
+    setup, unit = (
+        Number(minimum=0, maximum=MAX_TIME, measure="time", each=each) for each in ("lot order", "item")
+    )
+    columns = {"lot": Text(), "machine": Text(), "setup_time": setup, "unit_time": unit}
     times = source.table("times", columns, key=("lot", "machine"), limit=MAX_OPERATIONS)
     times["machine"][:] = (ASSEMBLY if name.lower() == ASSEMBLY else name for name in times["machine"])
     times.unique(("lot", "machine"))

@@ -29,3 +29,7 @@ class Measured(float):
     """A workbook's number whose format shows a unit, such as 3 days."""
 
     unit: str
+
+    def __new__(cls, value: float, unit: str) -> "Measured":
+        (number := super().__new__(cls, value)).unit = unit
+        return number

@@ -30,6 +30,12 @@ def is_date(cell: object) -> bool:
     return isinstance(cell, date) or (isinstance(cell, str) and _parts(cell) is not None)
 
 
+def is_month(title: str) -> bool:
+    """Whether a header is like Jan, January or Jan-27."""
+    word = title.lower().strip("0123456789 .-/'")
+    return len(word) > 2 and any(month.startswith(word) for month in _MONTHS.split())
+
+
 def order(cells: Iterable[object], note: str) -> str | None:
     """Whether the day or the month is first, if the header says so or dates such as 31/01/2026 agree."""
     if (

@@ -2,12 +2,13 @@
 
 import re
 import warnings
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import chain, islice, pairwise
 from typing import Any
 
-from lotlab.tables import names, numerals, units
+from lotlab.tables import dates, names, numerals, units
 from lotlab.tables.account import InputError, InputWarning, counted, lacking, listed, warn
 from lotlab.tables.cells import Row, Unreadable
 from lotlab.tables.columns import Column, identifier
@@ -43,6 +44,7 @@ class Header:
     fits: dict[str, list[names.Fit]]
     missing: list[str]
     across: dict[int, Any] = field(default_factory=dict)
+    above: list[Row] = field(default_factory=list)
 
     @classmethod
     def of(cls, row: Row, wanted: Mapping[str, Column]) -> "Header":
@@ -79,6 +81,7 @@ def fill(
     limit: int,
     required: bool,
     matrix: Matrix | None,
+    named: units.Units,
 ) -> dict[str, str]:
     """Put the wanted columns' cells into the table, unconverted, and give the notes in their headers."""
     header, table.delimiter, rows = _find(sheet, columns, matrix)
@@ -98,9 +101,14 @@ def fill(
         table.titles |= {name: name for name in table.across}
         table.remarks.append(f"a matrix with a column for each {matrix.column!r}")
     notes = {name: fits[0].note for name, fits in header.fits.items()}
-    rows = _watching_units(where, _below_units(rows, header, columns, notes), header)
-    unnamed = _gather(table, header, rows, limit, matrix)
-    _report_unused(where, table, header, unnamed)
+    others, skipped = _gather(table, header, _below_units(rows, header, columns, notes), limit, matrix)
+    if lost := [row.number for row in (*header.above, *skipped) if _holds_data(row, columns)]:
+        cause = "not read, though it looks like data; if it is, put it under the header"
+        warn(f"{sheet}, row {listed(lost)}: {cause}, which is row {header.row.number}")
+    _report_unused(where, table, header, others)
+    for at, title in header.unused().items():
+        if _UNIT.search(title):
+            named.beside(map(str, others[at]), f"{where}: the units in {title!r}")
     return notes
 
 
@@ -119,8 +127,10 @@ def _find(
 
     delimiter, rows = sheet.open(recognised)
     top = list(islice(rows, HEADER_ROWS))
-    best = max((Header.of(row, columns) for row in top), key=Header.score, default=None)
-    if best and best.missing and matrix:
+    headers = [Header.of(row, columns) for row in top]
+    if not (best := max(headers, key=Header.score, default=None)):
+        return None, delimiter, rows
+    if best.missing and matrix:
         down = {name: kind for name, kind in columns.items() if name not in (matrix.column, matrix.value)}
         found = (
             _as_matrix(Header.of(row, down), below, matrix, known)
@@ -128,7 +138,24 @@ def _find(
             if matrix.column not in names.match(columns, row.cells)
         )
         best = next(filter(None, found), best)
-    return best, delimiter, chain((row for row in top if best and row.number > best.row.number), rows)
+    best.above = top[: top.index(best.row)]
+    for header, below in zip(headers, best.above[1:], strict=False):
+        if not header.missing and _holds_data(below, columns):
+            place = f"{sheet}, rows {header.row.number} and {best.row.number}"
+            raise InputError(f"{place}: two different headers, each with rows; put all rows under one")
+    return best, delimiter, chain(top[len(best.above) + 1 :], rows)
+
+
+def _holds_data(row: Row, columns: Mapping[str, Column]) -> bool:
+    """Whether a row has as many cells and numbers as a record. A title such as Week:, 51 has not."""
+    needed = [kind for kind in columns.values() if kind.required]
+    cells = [cell for cell in row.cells.values() if not str(cell).endswith(":")]
+    numbers = sum(map(_is_number, cells)) + (len(needed) > 2) * sum(map(dates.is_date, cells))
+    return len(cells) >= len(needed) and numbers >= max(1, sum(isinstance(kind, Number) for kind in needed))
+
+
+def _is_number(cell: Any) -> bool:
+    return bool(numerals.readings(numerals.split(str(cell))[0]) or numerals.duration(str(cell)))
 
 
 def _as_matrix(header: Header, below: Row, matrix: Matrix, known: set[str]) -> Header | None:
@@ -136,7 +163,7 @@ def _as_matrix(header: Header, below: Row, matrix: Matrix, known: set[str]) -> H
     rest = header.unused()
     across: dict[int, Any] = {at: title for at, title in rest.items() if title in known}
     if matrix.names is None:
-        across = {at: period for at, title in rest.items() if (period := numerals.period(title)) is not None}
+        across = {at: title for at, title in rest.items() if numerals.period(title) is not None}
     if not across:
         return None
     used = {fits[0].place for fits in header.fits.values()}
@@ -200,26 +227,14 @@ def _below_units(
     return chain(first, rows)
 
 
-def _watching_units(where: str, rows: Iterator[Row], header: Header) -> Iterator[Row]:
-    """A column of units does not say which numbers it belongs to. Warn if leaving it out could matter."""
-    watched = {at: (title, set[str]()) for at, title in header.unused().items() if _UNIT.search(title)}
-    for row in rows:
-        for at, (_, seen) in watched.items():
-            if units.kind(text := str(row.cells.get(at))):
-                seen.add(units.name(text))
-        yield row
-    for title, seen in watched.values():
-        if len(seen) > 1 or seen & (units.SECONDS.keys() - {"hours"}):
-            advice = "write each unit in its number's cell or header"
-            warn(f"{where}: the units in {title!r} ({listed(sorted(seen))}) are not applied; {advice}")
-
-
-def _gather(table: Table, header: Header, rows: Iterator[Row], limit: int, matrix: Matrix | None) -> set[int]:
-    """Copy the rows. Give the columns that have cells and no header."""
+def _gather(
+    table: Table, header: Header, rows: Iterator[Row], limit: int, matrix: Matrix | None
+) -> tuple[dict[int, set[Any]], list[Row]]:
+    """Copy the rows. Give some of the values in each other column, and the rows that were left out."""
     places = [header.fits[name][0].place if name in header.fits else -1 for name in table.columns]
     used = {*places, *header.across} - {-1}
     heading = [header.titles.get(place) for place in places]
-    last, seen = max(header.titles), set[int]()
+    last, others = max(header.titles), defaultdict[int, set[Any]](set)
     skipped, hidden, merged = [], [], False
     for row in rows:
         if table.delimiter == "," and row.width > header.row.width and max(row.cells) > last:
@@ -232,9 +247,11 @@ def _gather(table: Table, header: Header, rows: Iterator[Row], limit: int, matri
         if used.isdisjoint(row.cells) or (
             values == heading and (not header.across or cells == header.titles)
         ):
-            skipped.append(row.number)  # a note beside the table, or the header again on a new page
+            skipped.append(row)  # a note beside the table, or the header again on a new page
             continue
-        seen.update(row.cells)
+        for at in row.cells.keys() - used:
+            if len(others[at]) < 50:
+                others[at].add(row.cells[at])
         hidden += [row.number] * row.hidden
         merged = merged or not used.isdisjoint(row.merged)
         for record in (
@@ -246,11 +263,11 @@ def _gather(table: Table, header: Header, rows: Iterator[Row], limit: int, matri
             for column, value in zip(table.columns.values(), record, strict=True):
                 column.append(value)
     table.remarks += [f"the header is row {header.row.number}"] * (header.row.number > 1)
-    table.remarks += [f"rows without data: {listed(skipped, 5)}"] * bool(skipped)
+    table.remarks += [f"rows without data: {listed((row.number for row in skipped), 5)}"] * bool(skipped)
     table.remarks += ["merged cells fill their range"] * merged
     if hidden:
         warn(f"{table.origin}, row {listed(hidden)}: hidden, but read; delete what should not be planned")
-    return seen - header.titles.keys() - used
+    return others, [row for row in skipped if row.cells != header.row.cells]
 
 
 def _records(
@@ -266,20 +283,31 @@ def _records(
             yield values
 
 
-def _report_unused(where: str, table: Table, header: Header, unnamed: set[int]) -> None:
+def _report_unused(where: str, table: Table, header: Header, others: dict[int, set[Any]]) -> None:
     """A column that is not used gets a warning if it may have been meant as one that the table lacks."""
-    unused = list(header.unused().values())
+    unused, unnamed = list(header.unused().values()), others.keys() - header.titles.keys()
     absent = [name for name in table.columns if name not in table.titles]
     for name in absent:
         if alike := [title for title in unused if names.resembles(title, name)]:
             warn(f"{where}: the column {listed(alike)} is not used; if it is {name!r}, give it that name")
     if "period" in table.across:
-        gaps = len(set(header.across.values())) < max(header.across.values())
-        if odd := [title for title in unused if re.search(r"\d", title) or (gaps and not _is_aside(title))]:
+        if months := list(filter(dates.is_month, unused)):
+            cause = f"{listed(months)} and {listed(header.across.values())} are two kinds of period"
+            raise InputError(f"{where}: {cause}; keep one kind, and number it from 1")
+        periods = {numerals.period(title) or 0 for title in header.across.values()}
+        real = {at: title for at, title in header.unused().items() if not _is_aside(title)}
+        gaps = len(periods) < max(periods) or sum(any(map(_is_number, others[at])) for at in real) > 1
+        if odd := [title for title in real.values() if gaps or re.search(r"\d", title)]:
             warn(f"{where}: the column {listed(odd)} is not used; if it is a period, number it from 1")
     corner = header.titles.get(header.fits["from"][0].place) if "from" in header.fits else None
     if table.across and re.match(r"to\b", str(corner), re.IGNORECASE):
         warn(f"{where}: rows are read as 'from' and columns as 'to', though the corner is {corner!r}")
+    if "to" in table.across:
+        place = {title: at for at, title in header.across.items()}
+        pairs = zip(map(_shown, table["from"]), table["to"], strict=True)
+        sides = [place[a] < place[b] for a, b in pairs if a in place and a != b]
+        if len(sides) > 2 and len(set(sides)) == 1:
+            warn(f"{where}: the other half of the matrix is empty; if it is symmetric, fill in both halves")
     if (absent or table.across) and any(place > min(header.titles) for place in unnamed):
         advice = f"; if it is {' or '.join(map(repr, absent))}, name it" * bool(absent)
         warn(f"{where}: a column without a header is not used{advice}")

@@ -5,9 +5,12 @@ import functools
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from lotlab.tables import units
+
+if TYPE_CHECKING:
+    from lotlab.tables.columns import Column
 
 # Other names for each of ours. Those before the bar are certain. Those after it are read only where the table
 # or column is required, since nothing else could be meant; where it is optional, they give a warning.
@@ -80,18 +83,9 @@ COLUMNS = {
 }
 
 _BRACKETS = re.compile(r"(.+?)[(\[]([^()\[\]]*)[)\]]\W*")
+_STATISTIC = re.compile(r"(.+?)(?:max|maximum|avg|average|mean)")
 _IDENTIFYING = ("no", "nr", "num", "number", "id", "code", "ref")
 _LOOSE, _NONE = 5, 9
-
-
-class Wanted(Protocol):
-    """What matching needs to know of a column or a setting."""
-
-    @property
-    def required(self) -> bool: ...
-
-    @property
-    def measure(self) -> str: ...
 
 
 class Fit(NamedTuple):
@@ -116,8 +110,12 @@ def folded(identifier: str) -> str:
     return re.sub(r"[\s\x00-\x1f\u00ad\u200b-\u200f\u2060\ufeff]|(?<=\d)[.,]0+$", "", text)
 
 
-def match(wanted: Mapping[str, Wanted], titles: Mapping[int, Any]) -> dict[str, list[Fit]]:
+def match(wanted: Mapping[str, "Column"], titles: Mapping[int, Any]) -> dict[str, list[Fit]]:
     """For each column or setting, the titles that fit it best. A title serves one name."""
+
+    # Beside "Remaining max", the min of "Remaining min" is no unit.
+    stems = {found[1] for title in titles.values() if (found := _STATISTIC.fullmatch(keyword(title)))}
+    titles = {at: title for at, title in titles.items() if keyword(title) not in {f"{x}min" for x in stems}}
 
     def rank(name: str, title: str) -> tuple[int, str]:
         measured = bool(wanted[name].measure)

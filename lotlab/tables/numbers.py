@@ -2,6 +2,7 @@
 
 import datetime
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -16,7 +17,8 @@ from lotlab.tables.names import keyword
 class Number(Column):
     """A finite number: an int if `whole`, else a float. `words` gives keywords their values.
 
-    `per` is the unit of time that it is a rate of, if it is one.
+    `per` is the unit of time that it is a rate of, if it is one. `each` has what else a header may divide it
+    by. With `bans`, infinity is allowed, for a move that is not.
     """
 
     minimum: float = -1e12
@@ -25,10 +27,14 @@ class Number(Column):
     whole: bool = False
     words: Mapping[str, Any] = field(default_factory=dict)
     per: str = ""
+    each: str = "item lot order period trip"
+    bans: bool = False
 
     def convert(self, cell: Any, cells: Cells) -> Any:
         if self.words and keyword(cell) in self.words:
             return self.words[keyword(cell)]
+        if self.bans and str(cell).lower().lstrip("+") in ("inf", "infinity", "∞", "forbidden"):
+            return math.inf
         value = self.number(cell, cells)
         if not math.isfinite(value):
             raise ValueError(f"{cell} is not a finite number")
@@ -96,14 +102,17 @@ class Number(Column):
         place, unit = cells.place(cells.index), units.name(text)
         if units.MULTIPLE.search(unit):
             raise ValueError(f"the unit {text!r} is not converted; write the numbers in full")
-        for divisor in units.divisors(text):
-            if units.kind(divisor) == "amount":
+        for divisor, kind in units.divisors(text).items():
+            if units.name(divisor) == self.per:
+                continue
+            if kind not in self.each.split() or (self.per and divisor in units.PERIODS):
+                wanted = self.per.removesuffix("s") or " or ".join(self.each.split()[:2])
+                advice = f"give it per {wanted}" if wanted else "give the whole amount"
+                raise ValueError(f"a number per {divisor} is not converted; {advice}")
+            if kind == "item" and units.name(divisor) != "items":
                 cells.units.scale("amount", units.name(divisor), place)
-            elif divisor in units.PERIODS and not self.per:
+            elif divisor in units.PERIODS:
                 cells.doubt("per", f"{text!r} is read as per period, so a period must be one {divisor}")
-            elif units.name(divisor) != self.per:
-                advice = f"; give it per {self.per.removesuffix('s')}" * bool(self.per)
-                raise ValueError(f"a number per {divisor} is not converted{advice}")
         if not unit:
             cells.units.bare.setdefault(self.measure, place)
             return 1, 1
@@ -156,6 +165,11 @@ def _seconds(cell: Any, cells: Cells) -> float | None:
     return seconds
 
 
+def _kind(period: Any) -> str:
+    """The initial of week, month, day or quarter. Empty for a plain period."""
+    return str(period)[:1].lower().strip("pt0123456789")
+
+
 @dataclass(frozen=True, kw_only=True)
 class Period(Number):
     """A period, counted from 1. It may be written as P3 or Week 3."""
@@ -164,6 +178,9 @@ class Period(Number):
     whole: bool = True
 
     def convert(self, cell: Any, cells: Cells) -> int:
+        first = cells.raw[0]
+        if numerals.period(first) and numerals.period(cell) and _kind(cell) != _kind(first):
+            raise ValueError(f"{cell!r} and {first!r} are two kinds of period; keep one, without subtotals")
         try:
             return super().convert(cell if (period := numerals.period(cell)) is None else period, cells)
         except ValueError as cause:
@@ -181,44 +198,33 @@ class Moment(Number):
     now: datetime.datetime | None = None
 
     def values(self, cells: Cells) -> list[Any]:
-        found = super().values(cells)
-        written = {text for text in cells.texts if dates.is_date(text)}
-        given = {
-            index: value
-            for index, (cell, value) in enumerate(zip(cells.raw, found, strict=True))
-            if isinstance(value, int | float) and cell not in written and not isinstance(cell, datetime.date)
-        }
-        self._doubt_dates_as_numbers(given, cells)
-        self._doubt_times_of_day(given, cells)
-        if cells.date_order and any(isinstance(cell, datetime.date) for cell in cells.raw):
-            cells.index = next(
-                index for index, cell in enumerate(cells.raw) if isinstance(cell, datetime.date)
-            )
+        """Warn of numbers like dates, of times like a time of day, and of dates that may be swapped."""
+        found, clocks = super().values(cells), []
+        large: dict[int, str | None] = {}
+        for index, (cell, value) in enumerate(zip(cells.raw, found, strict=True)):
+            cells.index = index
+            if cells.date_order and isinstance(cell, datetime.date):
+                cause = (
+                    "other dates in the column are text, so the spreadsheet may have swapped day and month"
+                )
+                cells.doubt("swap", f"{cause} here")
+            elif not isinstance(value, int | float) or isinstance(cell, datetime.timedelta):
+                continue
+            elif ":" in str(cell) and not dates.is_date(cell):
+                clocks.append(index)
+            elif digits := re.match(r"\d{5,}", str(cell)):
+                large[index] = dates.disguised(float(digits[0]))
+        if 2 * len(alike := [index for index in large if large[index]]) > len(large):
+            cells.index = alike[0]
             cause = (
-                "other dates in the column are text, so the spreadsheet may have swapped day and month here"
+                f"{cells.raw[alike[0]]} is read as a time from now, but looks like the date {large[alike[0]]}"
             )
-            cells.doubt("swap", cause)
-        return found
-
-    def _doubt_dates_as_numbers(self, given: dict[int, float], cells: Cells) -> None:
-        times, over = cells.scales.get(cells.note, (1, 1))
-        large = {
-            index: number for index, value in given.items() if (number := value * over / times) >= 10_000
-        }
-        alike = {index: date for index, number in large.items() if (date := dates.disguised(number))}
-        if 2 * len(alike) > len(large):
-            cells.index, date = next(iter(alike.items()))
-            cause = f"{large[cells.index]:.15g} is read as a time from now, but looks like the date {date}"
             cells.doubt("date", f"{cause}; if it is one, write it so and give the setting 'now'")
-
-    def _doubt_times_of_day(self, given: dict[int, float], cells: Cells) -> None:
-        """A deadline of 14:00 could be the time of day, and so could any time beside calendar dates."""
-        clocks = [index for index in given if isinstance(cells.raw[index], datetime.time | str)]
-        clocks = [index for index in clocks if ":" in str(cells.raw[index])]
-        if clocks and (self.minimum < 0 or self.now) and all(0 <= given[index] < 24 for index in clocks):
+        if clocks and (self.minimum < 0 or self.now) and all(0 <= found[index] < 24 for index in clocks):
             cells.index = clocks[0]
-            cause = f"is read as {given[cells.index]:g} hours from now, not as a time of day"
+            cause = f"is read as {found[cells.index]:g} hours from now, not as a time of day"
             cells.doubt("clock", f"'{cells.raw[cells.index]}' {cause}")
+        return found
 
     def date(self, cell: Any, cells: Cells) -> float:
         if self.now is None:

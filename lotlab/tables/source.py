@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any, Self
@@ -17,6 +17,23 @@ from lotlab.tables.numbers import Moment, Number
 from lotlab.tables.table import Table
 
 _SETTINGS = {"name": Text(), "value": Text(), "unit": Text(default=None)}
+_REFERRING = {"from", "to", "input", "output"}
+"""Columns that refer to a column of another name."""
+
+
+class _NoTotal(InputError):
+    """A table names what an earlier one left out as a total. The second argument is that name."""
+
+
+def read_source(
+    path: Any, needs: Sequence[str], build: Callable[["Source"], Any], names: Sequence[str] = ()
+) -> Any:
+    """Build an instance from its tables, in which the `names` are no totals."""
+    try:
+        with Source(path, needs, names) as source:
+            return build(source)
+    except _NoTotal as error:
+        return read_source(path, needs, build, [*names, error.args[1]])
 
 
 class Source:
@@ -25,22 +42,26 @@ class Source:
     At the end of a `with` block, it gives the warnings that concern several tables and publishes its account.
     """
 
-    def __init__(self, path: str | os.PathLike[str], needs: Sequence[str] = ()) -> None:
+    def __init__(
+        self, path: str | os.PathLike[str], needs: Sequence[str] = (), names: Sequence[str] = ()
+    ) -> None:
         self.path = Path(path).expanduser()
         self._catalogue = Catalogue(self.path, needs)
         self._settings = Table("settings", str(self.path), {"name": [], "value": []})
         self._tables: list[Table] = []
         self._identifiers: list[tuple[Table, str]] = []
-        self._totals: list[tuple[Table, str, str]] = []
+        self._totals: list[tuple[Table, totals.Doubt]] = []
+        self._names = names
         self._units = units.Units()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, error: type[BaseException] | None, *_: object) -> None:
-        for table, label, message in self._totals[:5]:  # a name that another table uses is no total
-            if not any(label in other[column] for other, column in self._identifiers if other is not table):
-                warn(message)
+        doubts = [pair for pair in self._totals if pair[1].warning and error is not _NoTotal]
+        for table, doubt in sorted(doubts, key=lambda pair: pair[1].label is not None)[:12]:
+            if not any(self._uses(other, doubt.label, table) for other in self._tables):
+                warn(doubt.warning)
         if error is None:
             measures = self._units.settle()
             _warn_of_lookalikes(self._identifiers)
@@ -62,8 +83,9 @@ class Source:
         limit: int = 1_000_000,
         required: bool = True,
         matrix: Matrix | None = None,
+        why: str = "",
     ) -> Table:
-        """Read a table of at most `limit` rows, unique in `key`. An absent optional table has no rows."""
+        """Read at most `limit` rows, unique in `key` for the reason `why`. An absent table has no rows."""
         table, notes = self._raw(name, columns, limit, required, matrix)
         keys = {column: table[column] for column in key or list(columns)[:1]}
         doubts = self._convert(table, columns, notes)
@@ -71,9 +93,15 @@ class Source:
             column for column, kind in columns.items() if isinstance(kind, Number) and column not in key
         ]
         additive = [column for column in numbers if not isinstance(columns[column], Moment)]
-        self._totals += [(table, *doubt) for doubt in totals.remove(table, keys, numbers, additive)]
+        earlier = [(other, each) for other, each in self._identifiers if each in keys or _REFERRING & {*keys}]
+        known = set(self._names).union(*(other[each] for other, each in earlier))
+        referring = {*_REFERRING, *(each for other, each in earlier if any(other[each]))}
+        self._totals += [(table, x) for x in totals.remove(table, keys, numbers, additive, known, referring)]
+        for other, (label, _, warning) in self._totals:
+            if not warning and self._uses(table, label, other):
+                raise _NoTotal(f"{table.origin} names what {other.name} has as a row of totals", label)
         _refuse_unreadable(table, table.columns)
-        table.unique(key)
+        table.unique(key, why)
         for doubt in doubts:
             warn(doubt)
         self._identifiers += [(table, column) for column, kind in columns.items() if isinstance(kind, Text)]
@@ -115,6 +143,16 @@ class Source:
             return table.error(table["name"].index(name), "value", f"setting {name!r}: {cause}")
         return InputError(f"{table.origin}: setting {name!r}: {cause}")
 
+    def _uses(self, table: Table, label: Any, origin: Table) -> bool:
+        """Whether a table uses a label of another table's, in a row that is no sum itself."""
+        if label is None or table is origin:
+            return False
+        shared = [
+            cells for column, cells in table.columns.items() if column in {*origin.columns, *_REFERRING}
+        ]
+        sums = sum(x.is_sum for other, x in self._totals if other is table and x.warning and x.label == label)
+        return sum(cells.count(label) for cells in shared) > sums
+
     def _raw(
         self, name: str, columns: Mapping[str, Column], limit: int, required: bool, matrix: Matrix | None
     ) -> tuple[Table, dict[str, str]]:
@@ -125,7 +163,7 @@ class Source:
         if sheet is None:
             return table, {}
         table.remarks += [f"from {sheet.label!r}"] * (names.keyword(sheet.title) != name)
-        return table, layout.fill(table, sheet, columns, limit, required, matrix)
+        return table, layout.fill(table, sheet, columns, limit, required, matrix, self._units)
 
     def _convert(self, table: Table, columns: Mapping[str, Column], notes: Mapping[str, str]) -> list[str]:
         """Replace each column by its values, or their causes of refusal. Give the warnings."""

@@ -55,14 +55,16 @@ class Table:
                 hint = nearest(value, map(str, known)) if isinstance(value, str) else ""
                 raise self.error(index, column, f"unknown {what} {value!r}: {cause}{hint}")
 
-    def unique(self, key: Sequence[str]) -> None:
+    def unique(self, key: Sequence[str], why: str = "") -> None:
         """Refuse two rows with the same values in the key columns."""
         first: dict[tuple[Any, ...], int] = {}
         for index, values in enumerate(zip(*(self[column] for column in key), strict=True)):
             if first.setdefault(values, index) != index:
                 what = ", ".join(f"{column} {value!r}" for column, value in zip(key, values, strict=True))
                 earlier = self.row_numbers[first[values]]
-                raise self.error(index, key[0], f"duplicate {what}, already in row {earlier}")
+                raise self.error(
+                    index, key[0], f"duplicate {what}, already in row {earlier}{why and ': '}{why}"
+                )
 
     def drop(self, row_numbers: Container[int]) -> None:
         kept = [number not in row_numbers for number in self.row_numbers]

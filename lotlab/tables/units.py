@@ -1,9 +1,10 @@
 """Units in headers and cells. Times are converted; any other mixture is refused."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from lotlab.tables.account import InputError, warn
+from lotlab.tables.account import InputError, listed, warn
 
 SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
 
@@ -22,8 +23,8 @@ _UNITS = {
     for group in groups.split(",")
     for word in group.split()
 }
-_EACH = {"", "period", "lot", "batch", "setup", "changeover", "order", "trip"}
 PERIODS = {"day", "week", "month", "quarter", "year", "shift"}
+_EACH = dict.fromkeys(["lot", "batch", "setup", "changeover"], "lot") | dict.fromkeys(PERIODS, "period")
 MULTIPLE = re.compile(
     r"%|percent|00|thousand|million|dozen|hundred|\b(k|mio|mn|[km] ?(eur|usd|pcs))\b|\b[km] ?[$€£]|[$€£] ?m\b"
 )
@@ -47,9 +48,11 @@ def name(text: str) -> str:
     return _UNITS.get(first, (first,))[0]
 
 
-def divisors(text: str) -> list[str]:
-    """What a unit is divided by, other than one item, lot or period."""
-    return [part for part in _parts(text)[1:] if part not in _EACH and name(part) != "items"]
+def divisors(text: str) -> dict[str, str]:
+    """What a unit is divided by, and whether each is an item, a lot, a period or something else."""
+    return {
+        part: "item" if kind(part) == "amount" else _EACH.get(part, part) for part in _parts(text)[1:] if part
+    }
 
 
 @dataclass
@@ -77,6 +80,16 @@ class Units:
             raise ValueError(f"the unit {unit!r} differs from {base!r} in {first}; give both in one unit")
         self.converted.add(measure)
         return SECONDS[unit], SECONDS[base]
+
+    def beside(self, cells: Iterable[str], place: str) -> None:
+        """A column such as UoM does not say which numbers it belongs to, so it is only compared."""
+        found = sorted({name(cell) for cell in cells if kind(cell)})
+        if len(found) > 1 or set(found) & (SECONDS.keys() - {"hours"}):
+            warn(f"{place} ({listed(found)}) are not applied; write each unit in its number's cell or header")
+        elif found and kind(found[0]) != "time":
+            unit, first = self.named.setdefault(str(kind(found[0])), (found[0], place.partition(": the")[0]))
+            if unit != found[0]:
+                raise InputError(f"{place} are {found[0]!r}, and {unit!r} in {first}; give both in one unit")
 
     def settle(self) -> list[str]:
         """Judge the times without a unit, now that all units are known. Give the lines for the account."""

@@ -5,6 +5,7 @@ cells, and finds no sheet in Strict Open XML. So the XML is streamed here, and o
 """
 
 import contextlib
+import datetime
 import math
 import posixpath
 import re
@@ -12,14 +13,15 @@ import unicodedata
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, iterparse
 
 from openpyxl.styles.numbers import BUILTIN_FORMATS, STRIP_RE, is_date_format, is_timedelta_format
 from openpyxl.utils import column_index_from_string, range_boundaries
-from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel, from_ISO8601
+from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
+from openpyxl.utils.escape import unescape
 
 from lotlab.tables import units
 from lotlab.tables.account import InputError
@@ -35,8 +37,11 @@ MAX_MERGED = 5_000_000
 LAST_ROW, LAST_COLUMN, LONGEST_TEXT = 2**20, 2**14, 2**15
 
 _MERGE = re.compile(rb"""<(?:\w+:)?mergeCell\s[^<>]*?ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
+_DURATION = re.compile(r"(-?)P(?:([\d.]+)D)?(?:T(?:([\d.]+)H)?(?:([\d.]+)M)?(?:([\d.]+)S)?)?")
 _EAST_ASIAN_DATES = dict.fromkeys([*range(27, 37), *range(50, 59)], "yyyy-mm-dd") | {32: "h:mm", 33: "h:mm"}
-_UNCOMPUTED = Unreadable("the formula has no stored value; open the workbook in a spreadsheet and save it")
+_UNCOMPUTED = Unreadable(
+    "the formula has no stored value, or was never computed; open the workbook in a spreadsheet and save it"
+)
 _DAMAGE = (
     LookupError,
     ValueError,
@@ -58,16 +63,19 @@ class Workbook:
             with path.open("rb") as file:
                 if file.read(4) == b"\xd0\xcf\x11\xe0":
                     raise ValueError("it has a password, or the old .xls format; save it as plain .xlsx")
+            with zipfile.ZipFile(path) as archive:
+                self._names = {name.lower(): name for name in archive.namelist()}  # parts ignore case
             main = dict(self._links("").values())["officeDocument"]
             links = self._links(main)
             self._parts = dict(links.values())
-            self._epoch, self.tabs = WINDOWS_EPOCH, {}
-            for item in self._items(main, "workbookPr", "sheet"):
+            self._epoch, self._uncomputed, self.tabs = WINDOWS_EPOCH, False, {}
+            for item in self._items(main, "workbookPr", "sheet", "calcPr"):
+                self._uncomputed |= item.get("fullCalcOnLoad") in ("1", "true")
                 if item.get("date1904") in ("1", "true"):
                     self._epoch = MAC_EPOCH
                 for key, link in item.items():
                     if key.endswith("}id") and links.get(link, ("", ""))[0] == "worksheet":
-                        self.tabs[item.attrib["name"]] = links[link][1]
+                        self.tabs[unescape(item.attrib["name"])] = links[link][1]
 
     def rows(self, tab: str) -> Iterator[Row]:
         """The rows that hold a value of their own."""
@@ -106,8 +114,11 @@ class Workbook:
         kind, text = cell.get("t", "n"), cell.findtext(space + "v")
         if kind == "inlineStr":
             return _trimmed("".join(_string(inline, space) for inline in cell.findall(space + "is")))
+        unset = text in (None, "", "0") if self._uncomputed else not text and (kind == "n" or text is None)
+        if unset and cell.find(space + "f") is not None:  # some programs write 0 for every formula
+            return _UNCOMPUTED
         if not text:
-            return _UNCOMPUTED if kind == "n" and cell.find(space + "f") is not None else None
+            return None
         if kind == "s":
             return self._strings[int(text)]
         if kind == "e":
@@ -115,17 +126,11 @@ class Workbook:
         try:
             if kind == "n":
                 if not math.isfinite(float(text)):
-                    return Unreadable(f"{text!r} is not a finite number")
+                    return text  # a column refuses it, or takes infinity for a ban
                 number = int(text) if text.lstrip("-").isdigit() else float(text)
                 shown = self._formats.get(cell.get("s", "0"))
                 return shown(number) if shown else number
-            return (
-                from_ISO8601(text)
-                if kind == "d"
-                else text in ("1", "true")
-                if kind == "b"
-                else _trimmed(text)
-            )
+            return _time(text) if kind == "d" else text in ("1", "true") if kind == "b" else _trimmed(text)
         except InputError:
             raise
         except (ValueError, OverflowError):
@@ -134,7 +139,7 @@ class Workbook:
     @cached_property
     def _strings(self) -> list[str]:
         items = self._items(self._parts["sharedStrings"], "si")
-        return [_trimmed(_string(item, item.tag.removesuffix("si")).replace("x005F_", "")) for item in items]
+        return [_trimmed(_string(item, item.tag.removesuffix("si"))) for item in items]
 
     @cached_property
     def _formats(self) -> dict[str, Callable[[Any], Any] | None]:
@@ -159,15 +164,7 @@ class Workbook:
         if len(code) > 1 and not code.strip("0"):  # 007 is that text, which reads as either kind
             return lambda value: str(value).zfill(len(code)) if isinstance(value, int) else value
         label = "".join(map("".join, re.findall(r'"([^"]*)"|\\(.)', code.split(";")[0]))).strip()
-        if units.kind(label) not in ("time", "amount"):
-            return None
-
-        def measured(value: float) -> Measured:
-            number = Measured(value)
-            number.unit = label
-            return number
-
-        return measured
+        return partial(Measured, unit=label) if units.kind(label) in ("time", "amount") else None
 
     def _links(self, part: str) -> dict[str, tuple[str, str]]:
         """The kind and the name of each part that a part refers to."""
@@ -185,7 +182,7 @@ class Workbook:
         if not surveyed:
             self._survey(part)
         held = 0
-        with zipfile.ZipFile(self.path) as archive, archive.open(part) as file:
+        with zipfile.ZipFile(self.path) as archive, archive.open(self._names[part.lower()]) as file:
             for _, item in iterparse(file):
                 name, held = item.tag.rpartition("}")[2], held + 1
                 if name in names:
@@ -199,7 +196,7 @@ class Workbook:
 
     def _survey(self, part: str) -> list[tuple[int, int, int, int]]:
         """Refuse a part that swells, before any of it is parsed. Give its merged ranges, which come last."""
-        with zipfile.ZipFile(self.path) as archive, archive.open(part) as file:
+        with zipfile.ZipFile(self.path) as archive, archive.open(part := self._names[part.lower()]) as file:
             packed = min(archive.getinfo(part).compress_size, self.path.stat().st_size)
             if archive.getinfo(part).file_size > min(MAX_BYTES, 2**23 + MAX_SWELLING * packed):
                 raise self._swollen(part)
@@ -241,4 +238,21 @@ def _string(item: Element, space: str) -> str:
 def _trimmed(text: str) -> Any:
     if len(text) > LONGEST_TEXT:
         return Unreadable(f"the text is longer than a cell's {LONGEST_TEXT:,} characters")
-    return unicodedata.normalize("NFC", text.strip())
+    if "_x" in text:  # a character outside the first plane is escaped as two halves
+        text = unescape(text).encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+    return unicodedata.normalize("NFC", text.strip().replace("\r\n", "\n"))
+
+
+def _time(text: str) -> Any:
+    """A duration, a time or a date as Strict Open XML writes it, to the millisecond."""
+    if found := _DURATION.fullmatch(text):
+        days, hours, minutes, seconds = (float(part or 0) for part in found.groups()[1:])
+        return datetime.timedelta(days, round(seconds, 3), minutes=minutes, hours=hours) * (-1) ** len(
+            found[1]
+        )
+    dated = text[4:5] == "-"
+    moment = datetime.datetime.fromisoformat(text if dated else f"2000-01-01T{text.lstrip('T')}")
+    moment += datetime.timedelta(microseconds=round(moment.microsecond, -3) - moment.microsecond)
+    if moment.utcoffset() and not dated:
+        return Unreadable(f"the time {text} has a time zone, but no date")
+    return moment if dated else moment.time()
