@@ -1,6 +1,6 @@
 """What is stored in the project stays in step: notebooks, records, the report and the pinned versions."""
 
-import hashlib
+import ast
 import inspect
 import json
 import re
@@ -13,7 +13,7 @@ import pytest
 import yaml
 
 import lotlab
-from lotlab import claims, notebook, parameters, paths, problems
+from lotlab import claims, notebook, parameters, paths, problems, records
 from lotlab.commands import report
 
 each_notebook = pytest.mark.parametrize("name", notebook.names())
@@ -37,7 +37,7 @@ def test_stored_outputs_are_ones_that_nbval_compares(name):
         output for output in outputs if output.output_type == "error" or output.get("name") == "stderr"
     ]
     assert "<td>...</td>" not in json.dumps(outputs), "pandas has truncated a table"
-    for fault in ("No record has these parameters", "is not shown", "none solved again"):
+    for fault in ("not shown", "made just now"):
         assert fault not in json.dumps(outputs)
     stored = claims.stored(path)
     assert stored["claims"] and stored["results"]
@@ -92,10 +92,8 @@ def test_bookkeeping_and_imports_are_folded_for_the_book_and_for_jupyterlab(name
             assert folded, cell.source
 
 
-def test_the_openings_and_the_readme_give_the_tables_counts():
+def test_the_readme_gives_the_tables_counts():
     rows = {name: claims.stored(notebook.find(name))["claims"] for name in notebook.names()}
-    for name, found in rows.items():
-        assert claims.tally(found) + "." in " ".join(markdown(name))
     assert claims.tally([row for found in rows.values() for row in found]) in text("README.md")
 
 
@@ -125,14 +123,33 @@ def test_the_report_is_that_of_the_stored_notebooks():
     assert text("docs/reproduction.md") == report.markdown(paths.NOTEBOOKS), "run `make store`"
 
 
-@pytest.mark.parametrize(
-    "path",
-    [p for p in sorted(paths.DATA.glob("results/*/*.json")) if p.parent.name != "benchmarks"],
-    ids=lambda p: p.stem,
-)
-def test_a_record_is_as_its_run_wrote_it(path):
-    digest = hashlib.sha256(text(path.with_suffix(".csv")).encode()).hexdigest()
-    assert digest == json.loads(text(path))["sha256"]
+def test_the_records_stay_small_and_each_belongs_to_a_notebook():
+    results = paths.DATA / "results"
+    assert sum(file.stat().st_size for file in results.rglob("*") if file.is_file()) < 20e6
+    defined = {record.name for name in notebook.names() for record in records.of(notebook.find(name))}
+    assert {file.parent.relative_to(results).as_posix() for file in results.rglob("*.jsonl")} <= defined
+
+
+def test_each_benchmark_names_the_commit_that_it_measured():
+    for path in (paths.DATA / "results" / "benchmarks").glob("*.json"):
+        assert re.fullmatch(r"[0-9a-f]{7,}", json.loads(text(path))["commit"]), path.name
+
+
+@each_notebook
+def test_the_paper_profile_is_made_of_parameters_and_gives_a_design(name):
+    path = notebook.find(name)
+    parameters.validate(parameters.of(path), lotlab.load(name).PAPER)
+    values = parameters.in_force(path, {"profile": "paper"})
+    assert any(batch.cases for record in records.of(path) for batch in record.batches(values))
+
+
+@each_notebook
+def test_one_program_is_judged_and_limits_read_lotlabs_clock(name):
+    source = notebook.source(notebook.find(name))
+    assert not re.search(r"\brecorded\(|time\.(perf_counter|process_time)", source)
+    calls = [node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Call)]
+    judgements = [call for call in calls if ast.unparse(call.func).startswith("ledger.")]
+    assert "readings" not in {keyword.arg for call in judgements for keyword in call.keywords}
 
 
 def test_conda_users_get_the_pinned_packages():

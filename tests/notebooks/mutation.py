@@ -73,4 +73,6 @@ def stale_after(name, record, *edits, methods=None):
     exec(compile(source, "<mutant>", "exec"), vars(module))
     [found] = [x for x in vars(module).values() if isinstance(x, Record) and x.name == f"{name}/{record}"]
     stored = json.loads((paths.DATA / "results" / found.name / "about.json").read_text())["probes"]
-    return {method for method in methods or found.methods if not same(found.probed(method)[0], stored[method])}
+    return {
+        method for method in methods or found.methods if not same(found.probed(method)[0], stored[method])
+    }

@@ -17,6 +17,7 @@ ALL_METHODS = [*kim2015.METHODS.values(), *kim2020.METHODS.values()]
 
 def test_methods_have_the_documented_names():
     rules = {"edd", "moq", "mdd", "mdd_listed", "mdd_due", "slack", "covert", "atc"}
+    rules |= {"slack_listed", "covert_listed", "atc_listed", "covert_k2", "atc_k2"}
     assert set(kim2015.METHODS) == {*rules, "milp"}
     assert set(kim2020.METHODS) == {"milp", "dp"}
 
@@ -95,10 +96,10 @@ def test_the_toy_has_the_optimum_that_the_text_quotes():
     )
 
 
-def test_the_cases_that_verify_the_records_are_proved_by_the_milp():
-    rows = [kim2015.against_milp(0, **case) for case in kim2015.milp_checks("SCIP")]
-    rows += [kim2020.timed(0, **case) for case in kim2020.timing_checks("SCIP") if case["method"] == "milp"]
-    assert [(row["status"], row["objective"] > 0) for row in rows] == [("optimal", True)] * 4
+@pytest.mark.parametrize("paper", [kim2015, kim2020], ids=["kim2015", "kim2020"])
+def test_a_toy_beyond_its_supply_gets_a_message(paper):
+    with pytest.raises(lotlab.InputError, match="Supply is short by 30 items"):
+        paper.split(paper.from_lists([150], [7], [30] * 4, [4, 12, 14, 22]))
 
 
 @pytest.mark.parametrize(

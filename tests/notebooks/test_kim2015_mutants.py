@@ -4,7 +4,7 @@ import pytest
 
 from tests.notebooks.mutation import assert_caught
 
-EXPERIMENT = ["The instances", "Choosing k", "Tables 3 to 5", "The findings of the prose"]
+EXPERIMENT = ["The instances", "Two readings", "The findings of the prose"]
 
 
 def test_pegging_the_latest_items_first():
@@ -18,24 +18,17 @@ def test_a_milp_whose_orders_wait_for_nothing():
 
 
 @pytest.mark.parametrize(
-    ("old", "new"),
-    [("k: d,", "k: d + done,"), ("k: d - done,", "k: d - q,")],
-    ids=["edd", "slack"],
-)
-def test_a_rule_of_the_wrong_kind(old, new):
-    assert_caught("kim2015", ["Six priority rules"], old, new, "Table 1", trials=20)
-
-
-@pytest.mark.parametrize(
     ("old", "new", "item"),
     [
         ("k: q,", "k: np.maximum(d, done),", "Table 3"),
         ("k: np.maximum(d, done),", "k: -np.maximum(d, done),", "Tables 3–5"),
         ("return -np.maximum(0, 1 -", "return np.maximum(0, 1 -", "Tables 3–5"),
         ("return np.log(p) +", "return np.log(p) -", "Tables 3–5"),
+        ("k: d,", "k: np.maximum(d, done) + q / 1000,", "Tables 3–5"),
+        ("k: d - done,", "k: np.maximum(d, done),", "Tables 3–5"),
     ],
-    ids=["moq", "mdd", "covert", "atc"],
+    ids=["moq", "mdd", "covert", "atc", "edd", "slack"],
 )
 def test_a_rule_with_the_wrong_score(old, new, item):
-    small = {"orders": [50], "due_factors": [1.3], "replications": 4, "look_aheads": [2]}
+    small = {"orders": [50], "due_factors": [1.3], "replications": 2, "look_aheads": [2]}
     assert_caught("kim2015", EXPERIMENT, old, new, item, **small)

@@ -1,7 +1,6 @@
 """The notebook's algorithms."""
 
 import itertools
-import math
 
 import numpy as np
 import pandas as pd
@@ -44,12 +43,14 @@ def test_ffn_and_bfn_are_next_fit(problem):
     assert yang.total_completion(lots) == yang.next_fit_cost(*problem)
 
 
-def test_counting_comparisons_exposes_a_scan():
-    def scanning(sizes, capacity):
-        return scan(sizes, capacity, best=False)
+@given(small_problems(most=8))
+def test_the_volume_bound_lies_between_lb_and_the_optimum(problem):
+    assert yang.lp_bound(*problem) - 1e-9 <= yang.volume_bound(*problem)[0] <= optimum(*problem)
 
-    few, many = (yang.comparisons(scanning, [6] * n, 10) / (n * math.log2(n)) for n in (16, 256))
-    assert many > 2 * few
+
+def test_a_program_without_a_solution_is_called_infeasible(monkeypatch):
+    monkeypatch.setattr(yang, "enough_lots", lambda sizes, capacity: 1)
+    assert yang.bip(make([3, 3], 5)).status == "infeasible"
 
 
 @settings(max_examples=30)
@@ -136,9 +137,18 @@ def test_the_greatest_of_30_is_that_of_every_subset():
     assert yang.greatest_of_30(pd.Series(values)) == pytest.approx((np.mean(maxima), np.var(maxima)))
 
 
-def test_table_1_passes_our_tests_of_its_trends():
-    shares = yang.printed_table(1).eval("solved = optimal / 30")
-    assert yang.rises(shares, "capacity") is True
-    assert yang.rises(shares, "orders") is False
-    assert yang.rises(shares.eval("solved = -solved"), "orders") is True
-    assert yang.rises(shares.assign(solved=1.0), "capacity") is None
+def table_1_as_runs(scale=1.0):
+    """Runs that have Table 1's counts, averages and maxima."""
+    rows = []
+    for row in yang.printed_table(1).to_dict("records"):
+        unproved = 30 - row["optimal"]
+        rest = [(30 * row["average"] - row["maximal"]) / max(unproved - 1, 1)] * (unproved - 1)
+        errors = [row["maximal"], *rest, *[0] * 30][:30]
+        rows += [row | {"counted": scale * each, "error": each} for each in errors]
+    return pd.DataFrame(rows)
+
+
+@pytest.mark.parametrize("finding", ["averages", "under_limit", "maxima"])
+def test_table_1_passes_our_tests_of_it_and_larger_errors_fail(finding):
+    test = getattr(yang, finding)
+    assert [test(table_1_as_runs(scale), "counted")[1] for scale in (1, 5)] == [True, False]

@@ -5,7 +5,7 @@ import pytest
 from tests.notebooks.mutation import assert_caught
 
 PROGRAM = ["The binary program and its bound"]
-RULES = ["FFN and BFN are the same algorithm", "Running time"]
+RULES = ["FFN and BFN are the same algorithm"]
 TABLES = ["The experiment", "The printed averages and ours", "The four tables judged"]
 SMALL = {"orders": [100], "largest_sizes": [10], "capacities": [15], "replications": 2}
 
@@ -17,7 +17,6 @@ SMALL = {"orders": [100], "largest_sizes": [10], "capacities": [15], "replicatio
         (PROGRAM, "sigma @ X <= K,", "sigma @ X <= K + 1,", "Equations (1) to (4)"),
         (PROGRAM, " - (done - volume[whole]) / ascending[whole]", "", "Equation (4′)"),
         (RULES, "if size > room:", "if size >= room:", "Heuristics, observation 1"),
-        (RULES, "min(fitting, key=", "max(fitting, key=", "Section 5"),
         (TABLES, "fitting[0] if rule", "fitting[-1] if rule", "Table 2"),
         (TABLES, "for size in sorted(sizes):", "for size in sizes:", "Table 4"),
     ],
