@@ -2,6 +2,7 @@
 
     python -m tests.benchmarks.selection [design] [peers] [large] [jobshop]
 
+The generated shops have routes of one length each.
 Every solve takes one thread, and two run at a time. An interrupted design or peers run resumes.
 """
 
@@ -19,12 +20,13 @@ import lotlab
 from lotlab import experiment, paths, selection
 from lotlab.result import conclude
 from tests.benchmarks import harness
+from tests.benchmarks.zhai2011 import large_shop
 
 SEED = 0
 JOBS = 2
 DESIGN = 256
 SAMPLE = 24
-CENT = 0.0051  # the recorded profits of the 320 combinations are rounded to cents
+CENT = 0.0051  # the profits of the 320 combinations are rounded to cents
 
 
 @functools.cache
@@ -86,13 +88,18 @@ def measure(name, instance, time_limit):
 
 
 def solve_design(seed, number, method, time_limit):
-    instance = notebook().design_instance(seed, number)
+    instance = notebook().design_instance(seed, number, equal_routes=True)
     size = {"orders": len(instance.orders), "periods": instance.periods}
     return size | measure(method, instance, time_limit)
 
 
+def best_of_320(seed, number):
+    instance = notebook().design_instance(seed, number, equal_routes=True)
+    return {"best": max(notebook().all_combinations(instance, "ABCDEFW")["profit"])}
+
+
 def measure_large(seed, orders, replication, method, time_limit):
-    instance = notebook().large_instance(seed, orders, replication)
+    instance = large_shop(seed, orders, replication)
     return {"steps": len(instance.orders[0].route)} | measure(method, instance, time_limit)
 
 
@@ -102,13 +109,11 @@ def with_memory(case):
 
 
 def design(options):
-    """All 256 instances of Section 5.1, against the best of the 320 recorded combinations."""
+    """All 256 instances of Section 5.1, against the best of the 320 combinations in the fitted variant."""
     cases = experiment.grid(number=range(DESIGN), method=["reference"], time_limit=[10])
     rows = experiment.run(solve_design, cases, seed=SEED, jobs=JOBS)
-    record = pd.read_csv(paths.DATA / "results" / "zhai2011" / "combinations.csv")
-    rows["best_of_320"] = rows["number"].map(
-        record.groupby("number")[list(notebook().PAIRS)].max().max(axis=1)
-    )
+    heuristics = experiment.run(best_of_320, experiment.grid(number=range(DESIGN)), seed=SEED, jobs=JOBS)
+    rows["best_of_320"] = heuristics["best"]
     margin, proved = rows["profit"] - rows["best_of_320"], rows["status"] == "optimal"
     return rows, {
         "instances": len(rows),

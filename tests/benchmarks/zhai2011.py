@@ -12,6 +12,15 @@ from tests.benchmarks import harness
 READINGS = {"all ready": False, "non-delay": True}
 
 
+def large_shop(seed, orders, replication):
+    """A shop as in Figure 5-6, with routes of one length and the other factors at random levels."""
+    z, rng = lotlab.load("zhai2011"), experiment.rng(seed, "zhai2011 large", orders, replication)
+    setting = {name: levels[rng.integers(2)] for name, levels in z.LEVELS.items()}
+    low = {name: z.LEVELS[name][0] for name in ("setup_time", "setup_cost")}
+    size = {"orders": (orders, orders), "periods": (10, 10), "machines": (30, 30)}
+    return z.draw_instance(rng, setting | low | size, equal_routes=True)
+
+
 def read_jobs(path):
     lines = [line.split() for line in path.read_text().splitlines() if line.strip() and line[0] != "#"]
     return [list(zip(map(int, line[::2]), map(int, line[1::2]), strict=True)) for line in lines[1:]]
@@ -52,18 +61,20 @@ def jobshop(options):
 
 
 def proposed(options):
-    """The instances of Figure 5-6 at 100 orders, then every level of the factors that set the shop's load."""
+    """Ten shops of 100 orders as in Figure 5-6, then every level of the factors that set the shop's load."""
     z, started = lotlab.load("zhai2011"), time.perf_counter()
     for sizing in ("ls1", "ls2"):
         z.METHODS[sizing](z.example("small"))
     compiling = time.perf_counter() - started
-    instances = {f"figure 5-6, {r}": z.large_instance(0, 100, r) for r in range(10)}
+    instances = {f"figure 5-6, {r}": large_shop(0, 100, r) for r in range(10)}
     size = {"orders": (100, 100), "periods": (10, 10), "machines": (30, 30), "profit": z.LEVELS["profit"][1]}
     free = [name for name in z.LEVELS if name not in size]
     for levels in experiment.grid(**dict.fromkeys(free, (0, 1))):
         setting = size | {name: z.LEVELS[name][level] for name, level in levels.items()}
         rng = experiment.rng(0, "zhai2011 benchmark", levels)
-        instances["levels " + "".join(map(str, levels.values()))] = z.draw_instance(rng, setting)
+        instances["levels " + "".join(map(str, levels.values()))] = z.draw_instance(
+            rng, setting, equal_routes=True
+        )
     rows = []
     for name, instance in instances.items():
         started = time.perf_counter()

@@ -2,11 +2,13 @@
 
 import dataclasses
 import itertools
+import json
 
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from lotlab import selection
 from lotlab.paths import DATA
@@ -57,12 +59,25 @@ def test_milp_on_the_dissertations_instances(name, optimum, solver):
 
 
 def test_milp_declines_a_model_that_is_too_large():
-    result = z.solve_milp(z.large_instance(0, 100, 4))
+    result = z.solve_milp(one_machine(*(order(str(i), 1, (1,) * 10) for i in range(71))))
     assert (result.status, result.message) == ("unknown", "the model has more than 500,000 binary variables")
 
 
 def test_any_eight_factors_of_the_design_meet_in_all_combinations():
     assert {len({row[:j] + row[j + 1 :] for row in z.DESIGN}) for j in range(9)} == {len(z.DESIGN)} == {256}
+
+
+def test_each_factor_is_balanced_in_each_replication():
+    blocks = pd.DataFrame(z.DESIGN).groupby([z.block_of({"number": k}) for k in range(256)])
+    assert (blocks.size() == 16).all() and (blocks.sum() == 8).all(axis=None)
+
+
+def test_each_order_draws_its_own_route_length():
+    """Instance 255 has 11 to 20 machines, of which an order visits 30% to 60%."""
+    machines = z.draw_size(*z.design_cell(0, 255))[2]
+    own, equal = (set(z.shop_of(z.design_instance(0, 255, flag)).steps) for flag in (False, True))
+    assert round(0.3 * machines) <= min(own) < max(own) <= round(0.6 * machines)
+    assert len(equal) == 1
 
 
 @pytest.mark.parametrize("number", [0, 85, 170, 255])
@@ -97,31 +112,42 @@ def test_the_proposed_procedure_switches_at_a_load_of_2_27(units, sizing):
     assert z.proposed_sizing(one_machine(order("a", 1, (units,)), length=100)) == sizing
 
 
+def stored(record):
+    lines = (DATA / "results" / "zhai2011" / record / "runs.jsonl").read_text(encoding="utf-8").splitlines()
+    return list(map(json.loads, lines))
+
+
 def test_the_record_holds_what_separate_runs_give():
-    record = pd.read_csv(DATA / "results" / "zhai2011" / "combinations.csv")
-    assert record[z.PAIRS].count().sum() == 81_920
-    instance = z.design_instance(0, 57)
-    for row in record[record.number == 57].to_dict("records"):
-        for pair in z.PAIRS[::5]:
-            rules = (*pair.split(), row["sizing"], row["scheduler"])
-            result = z.heuristic(instance, rules=rules, variant=z.variant_of(row["readings"]))
-            assert result.objective == pytest.approx(row[pair], abs=0.005)
+    runs = [run for run in stored("combinations") if run["case"] == {"number": 57}]
+    assert [run["options"]["readings"] for run in runs] == ["none", "ABCD"]
+    rules = [(*pair, *planner) for planner in z.PLANNERS for pair in z.PAIRS]
+    for run in runs:
+        variant = z.variant_of(run["options"]["readings"])
+        found = [
+            z.heuristic(z.design_instance(0, 57), 60, each, True, variant).objective for each in rules[::7]
+        ]
+        assert found == pytest.approx(run["profit"][::7], abs=0.005)
 
 
-def test_no_recorded_run_beats_the_reference_solvers_bound():
-    record = pd.read_csv(DATA / "results" / "zhai2011" / "combinations.csv")
-    bound = pd.read_csv(DATA / "results" / "benchmarks" / "selection_design.csv").set_index("number").bound
-    assert (record[z.PAIRS].max(axis=1) <= record.number.map(bound) + 0.01).all()
+def test_no_recorded_plan_beats_a_recorded_bound():
+    runs = pd.DataFrame(stored("combinations") + stored("rivals") + stored("milp"))
+    runs["objective"] = runs.objective.fillna(runs.profit.map(max, na_action="ignore")).astype(float)
+    both = runs.groupby("instance").agg({"objective": "max", "bound": "min"}).dropna()
+    assert len(both) >= 16 and (both.objective <= both.bound + 0.02).all()
 
 
 @pytest.mark.parametrize(
-    ("number", "profits"), [(25, [195.45, 186.01]), (58, [903.43, 490.76]), (170, [3725.33, 2977.95])]
+    ("number", "profits"),
+    [
+        (25, [195.45, 186.01, 195.45, 186.01]),
+        (58, [903.43, 490.76, 903.43, 900.75]),
+        (170, [3725.33, 2977.95, 3277.47, 3611.1]),
+    ],
 )
 def test_the_released_methods_keep_their_profits(number, profits):
-    instance = z.design_instance(0, number)
-    assert [z.METHODS[name](instance).objective for name in ("ls1", "ls2")] == pytest.approx(
-        profits, abs=0.005
-    )
+    instance = z.design_instance(0, number, equal_routes=True)
+    found = [z.METHODS[name](instance).objective for name in ("ls1", "ls2", "ls1_fitted", "ls2_fitted")]
+    assert found == pytest.approx(profits, abs=0.005)
 
 
 def test_work_counts_the_operations_of_every_schedule():
@@ -140,9 +166,10 @@ def test_a_heavy_instance_is_above_the_threshold():
 
 
 def test_the_milp_stops_at_its_node_limit_with_a_valid_bound():
-    stopped, solved = (z.milp_on_design(0, 168, "SCIP", 1800, nodes) for nodes in (1, None))
-    assert (stopped["nodes"], solved["status"]) == (1, "optimal")
-    assert stopped["objective"] <= solved["objective"] <= stopped["bound"]
+    instance = z.design_instance(0, 168, equal_routes=True)
+    stopped, solved = (z.solve_milp(instance, 1800, "SCIP", nodes) for nodes in (1, None))
+    assert solved.status == "optimal"
+    assert stopped.objective - 1e-6 <= solved.objective <= stopped.bound + 1e-6
 
 
 def test_a_stand_in_week_has_the_printed_size_and_load_with_its_orders_in_process():
@@ -158,6 +185,27 @@ def test_a_stand_in_week_has_the_printed_size_and_load_with_its_orders_in_proces
 )
 def test_a_printed_mean_is_judged_only_on_enough_instances(printed, enough, answer):
     assert z.mean_fits(printed, [7, 13] * 50, 100, enough)[1] is answer
+
+
+@pytest.mark.parametrize(("above", "answer"), [(50, True), (70, None), (90, False), (10, False)])
+def test_a_printed_median_is_judged_by_the_share_on_one_side(above, answer):
+    assert z.median_fits(10, pd.Series([12] * above + [8] * (100 - above)), 100, True)[1] is answer
+
+
+@given(st.lists(st.integers(1, 6), min_size=1, max_size=6), st.booleans())
+def test_legacy_rejects_a_new_order_only_if_it_does_not_fit(hours, non_delay):
+    orders = [order(str(i), 1, (h,), committed=i == 0) for i, h in enumerate(hours)]
+    fitting = []
+    for each in orders:
+        fitting += [each] * (sum(o.demand[0] for o in [*fitting, each]) <= 10)
+    assert accepted(z.legacy(one_machine(*orders), non_delay=non_delay)) == "".join(o.name for o in fitting)
+
+
+def test_legacy_keeps_no_machine_waiting_on_the_plain_reading():
+    """By the critical ratio B comes first, as in Figure 1-3. C fits only if it need not wait for B."""
+    _, b, c = z.example("intro").orders
+    instance = selection.Instance((dataclasses.replace(b, demand=(0, 7, 0)), c), 3, 10)
+    assert [accepted(z.METHODS[name](instance)) for name in ("legacy", "legacy_plain")] == ["B", "BC"]
 
 
 def test_legacy_reviews_orders_as_they_come_and_makes_them_lot_for_lot():

@@ -5,11 +5,13 @@ import itertools
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lotlab import selection
+from lotlab.paths import DATA
 from tests.notebooks.test_zhai2011_scheduling import rule_for, schedule, shops, z
 
 
@@ -38,8 +40,8 @@ def ls2_lots(instance, letters="none"):
     ).lots.tolist()
 
 
-def assert_twins_agree(shop, scheduler, variant):
-    rule = rule_for(shop, scheduler)
+def assert_twins_agree(shop, scheduler, variant, non_delay):
+    rule = rule_for(shop, scheduler, non_delay)
     for plain, twin, start in [
         (z.minimum_cost, z.compiled_ls1, z.estimate_orders(shop).lots),
         (z.minimum_cost_increase, z.compiled_ls2, shop.demand),
@@ -48,17 +50,19 @@ def assert_twins_agree(shop, scheduler, variant):
         assert (attempt.lots.tolist(), attempt.schedule.lateness) == (lots.tolist(), lateness)
 
 
-@given(shops(units=12), st.sampled_from(z.SCHEDULERS[: z.RND]), st.tuples(*[st.booleans()] * 4))
-def test_the_compiled_twins_give_the_plain_lots(instance, scheduler, readings):
-    assert_twins_agree(z.shop_of(instance), scheduler, z.Variant(*readings))
+@given(
+    shops(units=12), st.sampled_from(z.SCHEDULERS[: z.RND]), st.tuples(*[st.booleans()] * 6), st.booleans()
+)
+def test_the_compiled_twins_give_the_plain_lots(instance, scheduler, readings, non_delay):
+    assert_twins_agree(z.shop_of(instance), scheduler, z.Variant(*readings), non_delay)
 
 
-@pytest.mark.parametrize("letters", ["none", "AC", "BD", "ABCD"])
+@pytest.mark.parametrize("letters", ["none", "ACEW", "BD", "ABCD", "ABCDEFW"])
 @pytest.mark.parametrize(("number", "scheduler"), [(25, "EOFT"), (58, "SBN"), (57, "LSLK")])
 def test_the_twins_agree_in_crowded_shops_of_the_design(number, scheduler, letters):
     instance = z.design_instance(0, number)
     shop = z.shop_of(dataclasses.replace(instance, orders=instance.orders[:5]))
-    assert_twins_agree(shop, scheduler, z.variant_of(letters))
+    assert_twins_agree(shop, scheduler, z.variant_of(letters), "W" not in letters)
 
 
 @given(shops(units=12))
@@ -144,8 +148,8 @@ def test_ls1_undoes_a_move_that_does_not_lower_the_lateness():
     assert (attempt.lots.tolist(), attempt.schedule.lateness) == (cheapest, 2)
 
 
-@given(shops(units=9), st.data())
-def test_look_ahead_is_equations_4_15_and_4_16(instance, data):
+@given(shops(units=9), st.booleans(), st.data())
+def test_look_ahead_is_equations_4_15_and_4_16(instance, reading_e, data):
     shop, n = z.shop_of(instance), instance.periods
     t = data.draw(st.integers(0, n - 1))
     work = shop.demand[:, :, None] * shop.unit[:, None] + (shop.demand > 0)[:, :, None] * shop.setup[:, None]
@@ -153,11 +157,12 @@ def test_look_ahead_is_equations_4_15_and_4_16(instance, data):
     def violated(i, last):
         window, lots = work[:, t + 1 : last + 1], np.count_nonzero(shop.demand[i, t + 1 : last + 1])
         busiest = window.sum(axis=(0, 1))[shop.visits[i]].max()
-        return lots and max(busiest, window[i].sum() / lots) > (last - t) * shop.length
+        capacity = (last - t if reading_e else last + 1) * shop.length
+        return lots and (busiest > capacity or window[i].sum() / lots > (last - t) * shop.length)
 
     expected = [next((j for j in range(t + 1, n) if violated(i, j)), n) for i in range(len(work))]
-    assert z.look_ahead(shop, shop.demand, t).tolist() == expected
-    assert [z.first_overload(shop, shop.demand, i, t) for i in range(len(work))] == expected
+    assert z.look_ahead(shop, shop.demand, t, reading_e).tolist() == expected
+    assert [z.first_overload(shop, shop.demand, i, t, reading_e) for i in range(len(work))] == expected
 
 
 @given(st.lists(st.integers(1, 9), min_size=1, max_size=7), st.integers(0, 40))
@@ -176,8 +181,16 @@ def test_ls2_is_silver_meal_when_capacity_is_ample(demand, setup_cost):
     assert z.minimum_cost_increase(shop, shop.demand, rule_for(shop, "EOFT")).lots[0].tolist() == expected
 
 
-def test_ls2_includes_as_much_as_possible_of_a_future_that_does_not_fit():
-    assert ls2_lots(one_machine(order("a", 99, (4, 15)))) == [[10, 9]]
+@pytest.mark.parametrize("setup_cost", [0, 40])
+def test_ls2_includes_what_table_4_4_says(setup_cost):
+    """Period 1 has 6 of its 10 hours free."""
+    decisions = pd.read_csv(DATA / "published" / "zhai2011" / "table_4_4.csv", index_col=[0, 1]).decision
+    for later in range(1, 17):
+        decision = decisions[
+            "positive" if setup_cost > later else "not positive", "yes" if later <= 10 else "no"
+        ]
+        taken = {"nothing": 0, "full net demand": later * (later <= 6), "as much as possible": 6}[decision]
+        assert ls2_lots(one_machine(order("a", 99, (4, later), setup_cost=setup_cost)))[0][0] == 4 + taken
 
 
 def test_reading_a_opens_no_lot_to_produce_early():
@@ -191,6 +204,15 @@ def test_reading_b_keeps_an_advance_from_making_later_demand_late():
     b = dataclasses.replace(order("b", 99, (0, 0, 4)), route=(route[0], selection.Step("n", 0, 19)))
     instance = one_machine(order("a", 99, (2, 0, 7), setup_cost=90), b)
     assert (ls2_lots(instance, "A")[0], ls2_lots(instance, "AB")[0]) == ([9, 0, 0], [2, 0, 7])
+
+
+@pytest.mark.parametrize(("letters", "lots"), [("B", [10, 10, 24]), ("BF", [14, 0, 30])])
+def test_only_reading_f_lets_an_advance_make_the_working_period_late(letters, lots):
+    """Period 3 is so late that the whole schedule gets no later when period 1 takes on 10 more units."""
+    instance = one_machine(order("a", 99, (4, 10, 30)))
+    shop = z.shop_of(instance)
+    twin = z.compiled_ls2(shop, shop.demand, rule_for(shop, "EOFT"), z.variant_of(letters))[0]
+    assert ls2_lots(instance, letters) == twin.tolist() == [lots]
 
 
 def test_screens():
@@ -250,9 +272,11 @@ def test_every_combination_gives_a_checked_plan_no_better_than_the_optimum(insta
 
 
 @pytest.mark.parametrize(
-    ("method", "profit"), [("ls1", 198), ("proposed", 198), ("ls1_fitted", 145), ("proposed_fitted", 145)]
+    ("method", "profit"),
+    [(name, 198) for name in ("ls1", "proposed", "proposed_plain")]
+    + [(name, 145) for name in ("ls1_fitted", "proposed_fitted", "proposed_adopted")],
 )
-def test_only_the_fitted_methods_follow_the_readings(method, profit):
+def test_only_the_fitted_and_adopted_methods_follow_reading_c(method, profit):
     instance = one_machine(order("a", 199, (2, 4), setup_cost=50), order("b", 99, (6, 0)))
     result = (z.METHODS | z.FITTED_METHODS)[method](instance, 60)
     assert result.objective == profit

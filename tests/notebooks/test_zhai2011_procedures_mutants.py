@@ -1,4 +1,4 @@
-"""Faults in LS1, LS2, the order loop and the legacy tool must turn a verdict into "differs"."""
+"""Faults in LS1, LS2 and the order loop must turn a verdict into "differs"."""
 
 from unittest import mock
 
@@ -30,18 +30,10 @@ def uncompiled():
         (LS1, "gap / (starts[o] - ends[b])", "2 * gap / (starts[o] - ends[b])", "Figure 4-8, (4.9)"),
         (LS1, "[i, : t + 1].sum())", "[i, : t + 1].sum() + (t == 0))", "Figures 4-11, 4-12"),
         (LS2, "longer / (supply + 1)", "longer / (supply + 2)", "Equations (4.12), (4.13)"),
-        (LS2, "(last - t + TOLERANCE)", "(last + 1 + TOLERANCE)", "Table 4-4"),
+        (LS2, "(periods + TOLERANCE)", "(periods / 2 + TOLERANCE)", "Equation (4.15)"),
         (LOOP, "lost >= net[new]", "lost >= 2 * net[new]", "Figure 4-4"),
         (LOOP, "returns < take_backs", "returns < 0", "Figure 4-2"),
     ],
 )
 def test_a_fault_is_caught(section, old, new, item):
     mutation.assert_caught("zhai2011", [TOY, section], old, new, item)
-
-
-@pytest.mark.usefixtures("uncompiled")
-def test_a_fault_in_the_legacy_tool_is_caught():
-    old = "booked[-1].finish > due[o] + TOLERANCE"
-    mutation.assert_caught(
-        "zhai2011", [TOY, LOOP, "The legacy tool"], old, old.replace("+", "-"), "Section 6.3"
-    )

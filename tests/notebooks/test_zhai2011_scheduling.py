@@ -63,6 +63,11 @@ def test_graph_of_figure_1_5():
     assert graph.successor.tolist() == [1, 3, 3, -1]
 
 
+def test_figure_4_6_only_an_orders_last_operations_are_sequenced_beforehand():
+    _, arcs = z.nodes_and_arcs(z.shop_of(z.example("intro")), np.array([[3, 7, 0], [0, 0, 5], [0, 6, 0]]))
+    assert [(a[:3], b[:3]) for a, b in arcs if a.machine == b.machine] == [((0, 0, 1), (0, 1, 1))]
+
+
 def table_4_2(shop, graph, name, non_delay):
     """Each rule straight from its description, recomputed at every turn."""
     operations, finish, free = range(len(graph.due)), {}, [0.0] * graph.machines
@@ -177,9 +182,21 @@ def test_the_compiled_schedulers_are_the_plain_ones(instance, non_delay):
 
 
 def test_the_traced_rounds_of_shifting_bottleneck():
+    jobs = [[(3, 3), (2, 2), (1, 6)], [(3, 5), (2, 6), (1, 4)], [(2, 2), (1, 2), (3, 5)]]
+    shop = z.shop_of(z.job_shop(jobs, 18))
+    rounds = z.bottleneck_rounds(*z.nodes_and_arcs(shop, shop.demand))
+    assert [[o.order + 1 for o in sequences[2]] for _, sequences in rounds] == [
+        [2, 1, 3],
+        [1, 2, 3],
+        [1, 2, 3],
+    ]
+    assert [z.max_lateness(plain_starts(shop, name, True)) for name in ("SBN", "EOFT")] == [0, 3]
+
+
+def test_the_rounds_of_shifting_bottleneck_where_machines_may_wait():
     jobs = [[(1, 6), (2, 3), (3, 6)], [(2, 6), (3, 1), (1, 1)], [(3, 4), (1, 6), (2, 6)]]
     shop = z.shop_of(z.job_shop(jobs, 18))
-    rounds = list(z.bottleneck_rounds(*z.nodes_and_arcs(shop, shop.demand)))
+    rounds = list(z.bottleneck_rounds(*z.nodes_and_arcs(shop, shop.demand), non_delay=False))
     assert [alone for alone, _ in rounds] == [{0: 0, 1: 3, 2: -2}, {0: 3, 2: 4}, {0: 0}]
     assert [[o.order + 1 for o in sequences[1]] for _, sequences in rounds] == [
         [1, 2, 3],

@@ -30,7 +30,12 @@ MUTANTS = {
         "0.0",
         "Equations (4.5), (4.6), (4.8)",
     ),
-    "the largest index goes first": (GRAPH, "chosen = min(ready,", "chosen = max(ready,", "Table 4-2"),
+    "the critical ratio is upside down": (
+        GRAPH,
+        "(o.due - start) / max(o.duration, 1e-300)",
+        "o.duration / max(o.due - start, 1e-300)",
+        "Table 4-2, Figure 1-3",
+    ),
     "the bottleneck loses its sequence": (
         GRAPH,
         "alone[machines[done]][0]}",
