@@ -14,9 +14,14 @@ from tests.benchmarks import harness, peers
 def runs(sizes, replications, methods, time_limit):
     yao = lotlab.load("yao2008")
     ches.solve(yao.ches_stand_in(0, 2, 1, 1))  # loads the libraries
+    solvers = {"CHESP": yao.chesp, "ours": ches.solve}
+
+    def figures(result):
+        return {name: getattr(result, name) for name in ("status", "objective", "bound", "seconds")}
+
     return pd.DataFrame(
         {"size": "x".join(map(str, size)), "replication": replication, "method": method}
-        | yao.timed(yao.CHES_METHODS[method], yao.ches_stand_in(0, *size, replication), time_limit, "SCIP")
+        | figures(solvers[method](yao.ches_stand_in(0, *size, replication), time_limit))
         for size in sizes
         for replication in range(replications)
         for method in methods

@@ -8,7 +8,7 @@ from dataclasses import replace
 import pandas as pd
 
 import lotlab
-from lotlab import experiment, paths, pharma
+from lotlab import experiment, notebook, parameters, paths, pharma
 from lotlab.result import TOLERANCE
 from tests.benchmarks import harness, peers
 
@@ -34,10 +34,12 @@ def figures(result):
 
 
 def design(options):
-    """The 24 instances, from the notebook's records: its full profile makes these runs."""
-    folder = paths.DATA / "results" / "yao2008"
-    runs = pd.concat(pd.read_csv(folder / f"{name}.csv") for name in ("pharma_long", "pharma_reference"))
-    runs = runs.dropna(subset="time_limit")  # the others only serve to confirm a record
+    """The 24 instances, from the notebook's record, which `lotlab run yao2008 --refresh` completes."""
+    values = parameters.in_force(notebook.find("yao2008"), {})
+    batches = yao().record_runs(yao().PHARMA_CONTEST, values)
+    if not yao().finished(*batches):
+        raise SystemExit("the record is not complete: run `python -m tests.fill yao2008 pharma_contest`")
+    runs = pd.concat(batches, ignore_index=True).rename(columns={"objective": "cost"})
     runs["gap"] = 100 * (1 - runs.bound.fillna(0) / runs.cost)
     cost = runs.pivot(index=["problem_set", "number"], columns="method", values="cost")
     summary = {
@@ -57,7 +59,7 @@ def design(options):
 
 
 def plant(options):
-    """The real plant. The rows are the plan's batches, which the notebook checks and draws."""
+    """The real plant. The rows are the plan's batches."""
     warm_up()
     result, peak = harness.with_peak_memory(pharma.solve, pharma.read(PLANT), LIMITS["plant"])
     return result.plan["batches"], figures(result) | {"time_limit": LIMITS["plant"], "peak_mb": peak}

@@ -2,6 +2,7 @@
 
 import math
 
+import cvxpy as cp
 import pandas as pd
 import pytest
 from hypothesis import given, settings
@@ -94,9 +95,28 @@ def test_a_net_gap_leaves_out_the_floor(yao):
     assert yao.net_gap(90, 90, 90) == yao.net_gap(0, 0, 0) == 0
 
 
-def test_the_sign_test_cannot_tell_from_few_or_unfinished_runs(yao):
-    samples = ([1] * 12, [-1] * 12, [1, -1] * 6, [1], [math.nan] * 12)
-    assert [yao.usually(margins)[1] for margins in samples] == [True, False, None, None, None]
+@pytest.mark.parametrize("number", range(4))
+def test_a_loose_limit_and_the_family_rows_move_the_bound_but_not_the_optimum(yao, number):
+    plant = yao.tiny_pharma(0, number)
+    best = optimum(plant)
+    assert yao.solve_ppmsp(plant, "PPMSP2", math.inf, "HIGHS", loose=150)[0].objective == pytest.approx(best)
+    values = []
+    for integer in (False, True):
+        problem, v, u = yao.plain_ppmsp(plant, "PPMSP2", integer)
+        rows = problem.constraints + yao.family_capacity_rows(plant, v, u)
+        values.append(yao.least_value(cp.Problem(problem.objective, rows)))
+    loose, printed = (yao.relaxed_parts(plant, "PPMSP2", limit)["LP"] for limit in (150, None))
+    assert loose <= printed + 1e-6 <= values[0] + 2e-6
+    assert loose < values[0] - 1e-3
+    assert values[1] == pytest.approx(best)
+
+
+def test_short_setups_cost_the_same_and_let_cg1_solve_the_toy(yao):
+    short = yao.with_short_setups(yao.TOY_PLANT)
+    batches = {("k", 1, "a"): 2, ("k", 2, "b"): 2}
+    assert yao.checked_cost(short, batches) == pytest.approx(yao.checked_cost(yao.TOY_PLANT, batches))
+    result, _ = yao.column_generation(short, "CG1", math.inf, "HIGHS", repair=False, loose=150)
+    assert result.objective == pytest.approx(optimum(short)) == pytest.approx(12)
 
 
 def test_hours_and_qualifications_change_nothing_else(yao):
