@@ -44,7 +44,7 @@ class Model(Protocol):
 
 
 def branch_and_cut(
-    model: Model, start: np.ndarray | None, deadline: float, settings: Mapping[str, Any]
+    model: Model, start: np.ndarray | None, deadline: float, settings: Mapping[str, Any], seed: int = 0
 ) -> tuple[np.ndarray | None, float]:
     """The best solution found, and a lower bound that is infinite if there is none."""
     scip = pyscipopt.Model()
@@ -68,7 +68,7 @@ def branch_and_cut(
     )
     timing = SCIP_HEURTIMING.BEFORENODE | SCIP_HEURTIMING.DURINGLPLOOP | SCIP_HEURTIMING.AFTERLPNODE
     scip.includeHeur(repair, "mend", "", "R", timingmask=timing)
-    scip.setParams({**_SOUND, **settings})
+    scip.setParams({**_SOUND, **settings, "randomization/randomseedshift": seed % 2**31})
     limit(scip, deadline)
     try:
         scip.optimize()

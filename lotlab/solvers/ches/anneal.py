@@ -25,7 +25,7 @@ BRIEF = 3_000
 
 
 class Annealer:
-    def __init__(self, plant: Plant) -> None:
+    def __init__(self, plant: Plant, seed: int = 0) -> None:
         self.plant, self.draft, self.staged = plant, first_draft(plant), staging(plant)
         self.best = self.draft._replace(
             lot=self.draft.lot.copy(), size=self.draft.size.copy(), totals=np.full(3, np.inf)
@@ -38,7 +38,7 @@ class Annealer:
             max(np.median(setups) if setups.size else 0, np.median(held) if held.size else 0) or 100.0
         )
         self.lot_time = max(np.median(lots * plant.time) if lots.size else 1, 1e-6)
-        moves.seed(0)
+        moves.seed(seed)
 
     @property
     def cost(self) -> float:

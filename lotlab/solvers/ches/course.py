@@ -44,9 +44,12 @@ SETTINGS = {  # strong branching, and general cuts beyond a few rounds, cost mor
 class Course(Incumbent):
     """`cost` and `bound` are in the instance's money."""
 
-    def __init__(self, instance: Instance, plant: Plant, deadline: float, any_plan: bool) -> None:
+    def __init__(
+        self, instance: Instance, plant: Plant, deadline: float, any_plan: bool, seed: int = 0
+    ) -> None:
         super().__init__(check, instance)
         self.plant, self.deadline, self.any_plan = plant, deadline, any_plan
+        self.seed = seed % 2**31
         self.settings = SETTINGS | ({"limits/solutions": 1} if any_plan else {})
         states = sum(due[-1] - count + 1 for due in paths.lots_due(plant).values() for count in due)
         setups = np.isfinite(plant.setup).sum() * (1 if states else 2)
@@ -64,7 +67,9 @@ class Course(Incumbent):
         if search and not self._settled() and clock.now() < self.deadline:
             start = self._start(search)
             if start is not None and not self.has_paths and len(search.whole) > windows.LARGE:
-                self.offer(search.plan(windows.improve(search, start, self._share(0.62), self.settings)))
+                self.offer(
+                    search.plan(windows.improve(search, start, self._share(0.62), self.settings, self.seed))
+                )
             self._branch(search, self.deadline)
 
     def _share(self, share: float) -> float:
@@ -82,7 +87,7 @@ class Course(Incumbent):
         return search.sized(runs) if self.plan else None
 
     def _branch(self, search: Search, deadline: float) -> None:
-        values, bound = branch_and_cut(search, self._start(search), deadline, self.settings)
+        values, bound = branch_and_cut(search, self._start(search), deadline, self.settings, self.seed)
         self.raise_bound(bound * search.money)
         if values is not None:
             self.offer(search.plan(values))
@@ -93,7 +98,7 @@ class Course(Incumbent):
         """A first plan, the bounds that need no branching, and then better plans."""
         from lotlab.solvers.ches import anneal, pricing
 
-        plant, annealer = self.plant, anneal.Annealer(self.plant)
+        plant, annealer = self.plant, anneal.Annealer(self.plant, self.seed)
         self.deadline -= SECONDS_PER_ROW * (plant.demand.size + annealer.slots / 2)
         annealer.repair(self._share(share))
         if not self.any_plan:

@@ -15,10 +15,10 @@ NO_SEQUENCE = "No sequence of lots meets the demand within the capacities, lot s
 SECONDS_TO_EXPLAIN = 20
 
 
-def solve(instance: Instance, time_limit: float = 60.0) -> Result:
+def solve(instance: Instance, time_limit: float = 60.0, seed: int = 0) -> Result:
     """A plan of least net cost or, at the time limit, the best one found with a lower bound."""
     started = clock.now()
-    result = _solve(instance, time_limit, started)
+    result = _solve(instance, time_limit, started, seed)
     if result.message != NO_SEQUENCE:
         return result
     deadline = min(started + 0.97 * time_limit, clock.now() + SECONDS_TO_EXPLAIN)
@@ -26,12 +26,14 @@ def solve(instance: Instance, time_limit: float = 60.0) -> Result:
         if (now := clock.now()) >= deadline:
             break
         with contextlib.suppress(PlanError):  # numerical trouble there is no reason to lose the proof
-            if _solve(relaxed, (deadline - now) / 2, now, any_plan=True).plan:
+            if _solve(relaxed, (deadline - now) / 2, now, seed, any_plan=True).plan:
                 return no_plan("infeasible", started, reason)
     return no_plan("infeasible", started, NO_SEQUENCE)
 
 
-def _solve(instance: Instance, time_limit: float, started: float, any_plan: bool = False) -> Result:
+def _solve(
+    instance: Instance, time_limit: float, started: float, seed: int, any_plan: bool = False
+) -> Result:
     from lotlab.solvers.ches import course, plant
 
     if reason := shortage(instance):
@@ -39,7 +41,7 @@ def _solve(instance: Instance, time_limit: float, started: float, any_plan: bool
     if not instance.products:
         return conclude(check, instance, tabulate(instance, {}, {}, {}), started, 0.0)
     arrays, deadline = plant.plant_of(instance), started + 0.97 * time_limit
-    found = course.Course(instance, arrays, deadline, any_plan)
+    found = course.Course(instance, arrays, deadline, any_plan, seed)
     found.run()
     trusted, doubt = plant.trusted(arrays) and not found.refused, plant.ranges(instance, arrays)
     if found.plan is not None:

@@ -19,18 +19,20 @@ WINDOW_MOVES = 600
 SETTINGS = {"limits/nodes": 50, "separating/maxroundsroot": 3}
 
 
-def improve(search: Search, values: np.ndarray, deadline: float, settings: Mapping[str, Any]) -> np.ndarray:
+def improve(
+    search: Search, values: np.ndarray, deadline: float, settings: Mapping[str, Any], seed: int = 0
+) -> np.ndarray:
     """Sweep over the windows until a sweep gains nothing, or the time is up."""
-    rng, before = random.Random(0), np.inf
+    rng, before = random.Random(seed), np.inf
     while (cost := search.cost @ values) < before - 1e-4 * abs(cost):
         before, windows = cost, list(_windows(search, rng))
         for done, blocks in enumerate(windows):
             if (now := clock.now()) > deadline:
                 return values
             until = min(deadline, now + max(1, (deadline - now) / (len(windows) - done)))
-            found = branch_and_cut(_Window(search, values, blocks), values, until, {**settings, **SETTINGS})[
-                0
-            ]
+            found = branch_and_cut(
+                _Window(search, values, blocks), values, until, {**settings, **SETTINGS}, seed
+            )[0]
             if found is not None and search.cost @ found < search.cost @ values:
                 values = found
     return values

@@ -17,7 +17,7 @@ MOVES = 500  # Moves between two looks at the clock.
 
 
 def balance(
-    sizes: list[int], capacity: int, stairs: Ints, start: Lots, patience: int, deadline: float
+    sizes: list[int], capacity: int, stairs: Ints, start: Lots, patience: int, deadline: float, seed: int = 0
 ) -> tuple[Lots, list[int]]:
     """Feasible lots, and the ascending sizes that had to leave them: none if the staircase was reached.
 
@@ -33,7 +33,7 @@ def balance(
     first = np.append(0, counts.cumsum())
     lot_of = np.repeat(np.arange(len(lots)), counts)[slot_of]
     excess = np.add.reduceat(units[rank_at], first[:-1]) - steps
-    weight, random = np.ones(len(lots)), np.array([patience], dtype=np.int64)
+    weight, random = np.ones(len(lots)), np.array([patience + (seed << 31)], dtype=np.int64)
     least, best, waited = excess.clip(min=0).sum(), rank_at.copy(), 0
     while least and waited < patience and clock.now() < deadline:
         _swap(units, first, rank_at, slot_of, lot_of, excess, weight, random)

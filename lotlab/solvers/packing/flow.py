@@ -31,7 +31,12 @@ class Budget(NamedTuple):
 
 
 def pack_exactly(
-    sizes: Sequence[int], capacity: int, stairs: Ints, budgets: Sequence[Budget], deadline: float
+    sizes: Sequence[int],
+    capacity: int,
+    stairs: Ints,
+    budgets: Sequence[Budget],
+    deadline: float,
+    seed: int = 0,
 ) -> Lots | Verdict:
     """Lots with exactly this staircase, or why there are none."""
     wanted = {count: int(lots) for count, lots in enumerate(lots_by_count(stairs), 1) if lots}
@@ -51,7 +56,7 @@ def pack_exactly(
     ends = sorted({head for head in map(_head, arcs) if head[0] in wanted})
     if {size for _, size in arcs} != set(demand) or {count for count, _ in ends} != set(wanted):
         return "impossible"
-    flow = _solve(arcs, ends, demand, wanted, deadline)
+    flow = _solve(arcs, ends, demand, wanted, deadline, seed)
     return flow if isinstance(flow, str) else _paths(flow, int(stairs[0]))
 
 
@@ -97,7 +102,12 @@ def _arcs(demand: Counter[int], capacity: int, highest: int, deadline: float) ->
 
 
 def _solve(
-    arcs: list[Arc], ends: list[Node], demand: Counter[int], wanted: dict[int, int], deadline: float
+    arcs: list[Arc],
+    ends: list[Node],
+    demand: Counter[int],
+    wanted: dict[int, int],
+    deadline: float,
+    seed: int,
 ) -> dict[Arc, int] | Verdict:
     """Whole flows with a row for each node but the source, each size and each count."""
     totals: dict[object, int] = {_head(arc): 0 for arc in arcs}
@@ -107,6 +117,7 @@ def _solve(
     columns = [(demand[arc[1]], {arc[0]: -1, _head(arc): 1, f"size {arc[1]}": 1}) for arc in arcs]
     columns += [(wanted[node[0]], {node: -1, f"count {node[0]}": 1}) for node in ends]
     highs = Highs()
+    highs.setOptionValue("random_seed", seed)
     for total in totals.values():
         highs.addRow(total, total, 0, [], [])
     for upper, entries in columns:

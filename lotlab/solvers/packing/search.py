@@ -22,7 +22,10 @@ MAX_QUEUED_LEVELS = 5_000_000  # Boxes times their length: about 200 MB.
 class Search:
     """Improves a plan and its bound until they meet or the deadline passes. Costs are in lot times."""
 
-    def __init__(self, sizes: list[int], capacity: int, most: Ints, lots: Lots, deadline: float) -> None:
+    def __init__(
+        self, sizes: list[int], capacity: int, most: Ints, lots: Lots, deadline: float, seed: int = 0
+    ) -> None:
+        self.seed = seed % 2**31
         self.sizes, self.capacity, self.most, self.deadline = sizes, capacity, most, deadline
         self.lots, self.cost = lots, cost(lots)
         self.levels = int(most[1])
@@ -158,7 +161,7 @@ class Search:
                 float(prices.reward @ stairs) - prices.worth + TOLERANCE * (1 + np.abs(prices.reward).max())
             )
             budgets.append(Budget(price, prices.reward.cumsum().tolist(), slack))
-        outcome = pack_exactly(self.sizes, self.capacity, stairs, budgets, deadline)
+        outcome = pack_exactly(self.sizes, self.capacity, stairs, budgets, deadline, self.seed)
         if not isinstance(outcome, str):
             self._complete(outcome, [])
         elif outcome != "impossible":
@@ -167,7 +170,9 @@ class Search:
     def _balance(self, stairs: Ints, start: Lots, patience: int) -> bool:
         """Aim the local search at the staircase. True if the best plan now costs no more than that."""
         if stair_cost(stairs) < self.cost and self._left() > 0:
-            self._complete(*balance(self.sizes, self.capacity, stairs, start, patience, self.deadline))
+            self._complete(
+                *balance(self.sizes, self.capacity, stairs, start, patience, self.deadline, self.seed)
+            )
         return self.cost <= stair_cost(stairs)
 
     def _complete(self, lots: Lots, rest: list[int]) -> None:

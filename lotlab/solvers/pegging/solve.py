@@ -18,10 +18,10 @@ from lotlab.solvers.pegging.estimates import greedy, lower_bound
 FIRST_WINDOW = 32
 
 
-def solve(instance: Instance, time_limit: float = 60.0) -> Result:
+def solve(instance: Instance, time_limit: float = 60.0, seed: int = 0) -> Result:
     """A plan of least total tardiness or, at the time limit, the best one found with a lower bound.
 
-    The clock starts once the compiled code is loaded.
+    The clock starts once the compiled code is loaded. Nothing is random, so the seed has no effect.
     """
     _compile()
     started = clock.now()

@@ -16,8 +16,8 @@ HOT, WARM, COLD = 1.0, 0.15, 0.02
 
 
 class Annealer:
-    def __init__(self, net: Network) -> None:
-        self.record, self.shape = blank(net), (len(net.state), net.periods)
+    def __init__(self, net: Network, seed: int = 0) -> None:
+        self.record, self.shape = blank(net, seed), (len(net.state), net.periods)
         self.worsenings = np.zeros(200)
         _restart(self.record)
         _walk(self.record, 0.0, self.worsenings)  # compiled now, so that it takes no run's time

@@ -49,7 +49,7 @@ LAYOUT = np.dtype(
 )
 
 
-def blank(net: Network) -> np.ndarray:
+def blank(net: Network, seed: int) -> np.ndarray:
     """An array of one record that holds the plant. `restart` puts a plan into it."""
     plant, record = net.instance, np.zeros(1, LAYOUT)
     inputs, outputs = np.nonzero(net.ratio)
@@ -67,7 +67,7 @@ def blank(net: Network) -> np.ndarray:
         **{"input": inputs, "output": outputs, "ratio": net.ratio[inputs, outputs]},
         **{"trees": trees, "tree": tree, "due": net.demand.cumsum(axis=1), "rate": plant.setup_cost_per_hour},
         **{"idle": idle, "setup_row": setup_row, "setup": setup, "hours": net.hours[net.idle]},
-        **{"bay": net.bay[net.state], "seed": 1},
+        **{"bay": net.bay[net.state], "seed": seed},
     }
     for name, owner, owners in (
         ("member", tree[upstream_first], trees),

@@ -36,10 +36,10 @@ RESOLUTION = 1e-3
 class Search(Incumbent):
     """Starts from the idle plan, which is always feasible."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, seed: int = 0) -> None:
         super().__init__(check, model.net.instance, RESOLUTION / model.scale)
         self.model, self.net = model, model.net
-        self.random = np.random.default_rng(0)
+        self.random = np.random.default_rng(seed)
         self.batches = np.zeros(model.batches.shape)
         self.offer(tabulate(self.instance, {}))
         self.bound, self.exhausted = 0.0, False
@@ -105,7 +105,7 @@ class Search(Incumbent):
         deadline = clock.now() + seconds
         from lotlab.solvers.pharma.anneal import HOT, WARM, Annealer
 
-        self.annealer = self.annealer or Annealer(self.net)
+        self.annealer = self.annealer or Annealer(self.net, int(self.random.integers(2**31)))
         deadline = max(deadline, clock.now() + min(seconds, 0.1))  # loading it may have taken it all
         runs = int(np.clip(seconds / (RUN * self.model.running.size), 1, 4))
         for remaining in range(runs, 0, -1):
@@ -162,6 +162,7 @@ class Search(Incumbent):
         fixed = ~np.append(free, free[self.net.state])
         solver = model.load(integer=True)
         solver.limit(columns[fixed], values[fixed], values[fixed])
+        solver.set(random_seed=int(self.random.integers(2**31)))
         solver.suggest(columns, values)
         if fixed.any():
             solver.set(mip_allow_restart=False, mip_pscost_minreliable=0, mip_detect_symmetry=False)

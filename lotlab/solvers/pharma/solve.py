@@ -18,14 +18,14 @@ LARGE, PER_SECOND = 1_500, 100
 """From this many on the linear relaxation may not finish, and with more for each second it is not tried."""
 
 
-def solve(instance: Instance, time_limit: float = 60.0) -> Result:
+def solve(instance: Instance, time_limit: float = 60.0, seed: int = 0) -> Result:
     """The best plan found in the time, and a lower bound on the cost. Stops at a proof of optimality."""
-    result = _solve(instance, time_limit)
+    result = _solve(instance, time_limit, seed)
     remarks = [result.message, why_demand_waits(instance, result.plan)]
     return dataclasses.replace(result, message="\n".join(filter(None, remarks)))
 
 
-def _solve(instance: Instance, time_limit: float) -> Result:
+def _solve(instance: Instance, time_limit: float, seed: int) -> Result:
     started = clock.now()
     idle = tabulate(instance, {})
     tabulating = clock.now() - started
@@ -36,7 +36,7 @@ def _solve(instance: Instance, time_limit: float) -> Result:
     from lotlab.solvers.pharma.network import Network
     from lotlab.solvers.pharma.search import Search
 
-    search = Search(Model(Network(instance)))
+    search = Search(Model(Network(instance)), seed)
     reserve = 10 * tabulating + 1e-5 * len(search.model.cost) + min(0.02 * time_limit, 1.0)
     _work(search, started + time_limit - reserve)
     return search.result(started)

@@ -45,6 +45,7 @@ def solve_relaxed(
     deadline: float,
     tactic: Tactic = Tactic.LINEAR,
     most: float = math.inf,
+    seed: int = 0,
 ) -> Relaxed:
     """Look for more profit than `known`, that of a plan in hand (or minus infinity), and bound it.
 
@@ -72,6 +73,7 @@ def solve_relaxed(
         known = max(known, beaten / model.money)
 
     solver, bounds = _solver(shop, bool(needed.all()), tactic), [math.inf]
+    solver.parameters.random_seed = seed
     if not clock.counts_cpu():  # CP-SAT's own limit counts wall time
         solver.parameters.max_time_in_seconds = max(deadline - clock.now(), 0)
     if sequenced < shop.periods and math.isfinite(most - known):

@@ -52,7 +52,9 @@ class Ladder:
 
         search, shop, known, started = self._search, self._shop, self._search.profit, clock.now()
         tactic = self._tactics[self._failures % len(self._tactics)]
-        relaxed = solve_relaxed(shop, self._alone, self.sequenced, known, deadline, tactic, bound)
+        relaxed = solve_relaxed(
+            shop, self._alone, self.sequenced, known, deadline, tactic, bound, search.seed
+        )
         bound, now, matched = min(bound, relaxed.bound), clock.now(), False
         self._failures += not relaxed.finished and now > started + LONG
         if relaxed.solution is not None:

@@ -45,8 +45,8 @@ class Guide(NamedTuple):
 
 
 @jit
-def reseed() -> None:
-    np.random.seed(0)
+def reseed(seed: int) -> None:
+    np.random.seed(seed)
 
 
 @jit

@@ -46,10 +46,10 @@ def split(shop: Shop, orders: Array) -> list[Array]:
 class Part:
     """A group of orders with its best solution (in `search`) and its `bound`."""
 
-    def __init__(self, whole: Shop, orders: Array, alone: Array, deadline: float) -> None:
+    def __init__(self, whole: Shop, orders: Array, alone: Array, deadline: float, seed: int = 0) -> None:
         self.orders, self.shop, self._alone = orders, whole.subset(orders), alone[orders]
         self._prices = find_prices(self.shop, self._alone, deadline)
-        self.search = Search(self.shop, self._alone, self._prices)
+        self.search = Search(self.shop, self._alone, self._prices, seed)
         self.bound = min(self._prices.bound, float(self._alone.sum()))
         self._ladder = Ladder(self.search, self._alone)
         self._trial: Trial | None = None
@@ -123,7 +123,7 @@ class Part:
 
         self._all_may_fit, periods = False, self.shop.periods
         without_one = max(self.search.profit, self._alone.sum() - max(self._alone.min(), 0) * (1 - 1e-9))
-        relaxed = solve_relaxed(self.shop, self._alone, periods, without_one, deadline)
+        relaxed = solve_relaxed(self.shop, self._alone, periods, without_one, deadline, seed=self.search.seed)
         self.bound = min(self.bound, relaxed.bound)
         if relaxed.solution is not None:
             self.search.complete(relaxed.solution, periods, self.bound, clock.now())

@@ -29,7 +29,7 @@ def load_compiled_code() -> None:
     part.reprice(math.inf)
 
 
-def run(instance: Instance, started: float, deadline: float) -> Result:
+def run(instance: Instance, started: float, deadline: float, seed: int) -> Result:
     deadline -= SECONDS_PER_ROW * len(instance.orders)
     shop = build_shop(instance)
     screened = screen(shop, time_share(deadline, PREPARATION_SHARE))
@@ -38,7 +38,7 @@ def run(instance: Instance, started: float, deadline: float) -> Result:
     groups = split(shop, np.flatnonzero((screened.alone > 0) | (shop.order["committed"] > 0)))
     priced = time_share(deadline, PREPARATION_SHARE)
     parts = [
-        Part(shop, group, screened.alone, time_share(priced, 1 / (len(groups) - n)))
+        Part(shop, group, screened.alone, time_share(priced, 1 / (len(groups) - n)), seed)
         for n, group in enumerate(groups)
     ]
     first_plan = max(deadline, clock.now() + min(deadline - started, 1.0))  # even if the prices took it all

@@ -24,8 +24,8 @@ SLICE = 0.02  # seconds between looks at the clock
 class Search:
     """Keeps the best solution found so far in `best`."""
 
-    def __init__(self, shop: Shop, alone: Array, prices: Prices) -> None:
-        self.shop, self.best = shop, Solution.empty(shop)
+    def __init__(self, shop: Shop, alone: Array, prices: Prices, seed: int = 0) -> None:
+        self.shop, self.seed, self.best = shop, seed, Solution.empty(shop)
         self._schedule, self._draft = new_schedule(shop), new_draft(shop.periods)
         by_machine = np.argsort(shop.step["machine"], kind="stable")
         offset = np.searchsorted(shop.step["machine"][by_machine], np.arange(shop.machines + 1))
@@ -44,10 +44,10 @@ class Search:
             score,
             penalty,
         )
-        self._squeezer = Squeezer(shop, schedule, self._draft, self._guide, self._state)
+        self._squeezer = Squeezer(shop, schedule, self._draft, self._guide, self._state, seed)
         self._typical = float(np.median(np.abs(alone))) or 1.0
         self._moves = 1  # in one slice
-        reseed()
+        reseed(seed)
 
     @property
     def profit(self) -> float:

@@ -24,11 +24,13 @@ WORK = 2e7  # steps times operations, at most, between looks at the clock
 class Squeezer:
     """Shares the search's state, which is saved before and after each attempt."""
 
-    def __init__(self, shop: Shop, schedule: Schedule, draft: Draft, guide: Guide, state: State) -> None:
+    def __init__(
+        self, shop: Shop, schedule: Schedule, draft: Draft, guide: Guide, state: State, seed: int = 0
+    ) -> None:
         self.shop, self.schedule, self.draft, self.guide, self.state = shop, schedule, draft, guide, state
         self._caps, self._favour = shop.hasty_caps(HASTE), np.ones(len(shop.order))
         self._noise = 1 / np.sqrt(len(shop.order))  # among many orders, small differences decide
-        self._tiny, self._random = 1e-12 * state.penalty, np.random.default_rng(0)
+        self._tiny, self._random = 1e-12 * state.penalty, np.random.default_rng(seed)
 
     def attempt(self, best: Solution, temperature: float, frugal: bool, deadline: float) -> None:
         """Keeps a loss with probability exp(-loss / temperature). `frugal` mostly seeks cheaper lots."""

@@ -96,5 +96,7 @@ class Trial:
 
         shop = self._shop.subset(np.flatnonzero(orders)).opening(periods)
         end = min(deadline, clock.now() + TEST)
-        relaxed = solve_relaxed(shop, np.zeros(len(shop.order)), periods, -np.inf, end, Tactic.PLAIN)
+        relaxed = solve_relaxed(
+            shop, np.zeros(len(shop.order)), periods, -np.inf, end, Tactic.PLAIN, seed=self._search.seed
+        )
         return relaxed.solution is not None if relaxed.finished else None

@@ -30,7 +30,10 @@ WORK_PER_CALL = 2_000_000  # Sublots times machines times steps between two look
 class Sequencer:
     """The best `sequence` so far, its idle time `high` and `critical` lot, and a proved lower bound `low`."""
 
-    def __init__(self, shop: Shop, table: Floats, assembly_work: float, deadline: float) -> None:
+    def __init__(
+        self, shop: Shop, table: Floats, assembly_work: float, deadline: float, seed: int = 0
+    ) -> None:
+        self.seed = seed
         self.shop, self.table, self.assembly_work, self.deadline = shop, table, assembly_work, deadline
         needs = solo_needs(shop)
         # Johnson's rule: lots that add slack come first, the least needy first; the others mirror that.
@@ -139,7 +142,7 @@ class Sequencer:
         )
         first: dict[bytes, int] = {}
         twins = [first.setdefault(row.tobytes(), j) for j, row in enumerate(self.table)]
-        codes = np.random.PCG64(0).random_raw((count, 2, 2)).view(np.int64)[twins]
+        codes = np.random.PCG64(self.seed).random_raw((count, 2, 2)).view(np.int64)[twins]
         self.memory = Memory(codes, np.zeros(1024, np.int64), np.zeros(1024))
 
     def make_memory(self, states: int) -> None:

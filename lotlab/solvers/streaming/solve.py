@@ -13,7 +13,7 @@ from lotlab.streaming.plan import timetable
 SECONDS_PER_OPERATION = 4e-6  # Kept back from the search, to build and check the plan.
 
 
-def solve(instance: Instance, time_limit: float = 60.0) -> Result:
+def solve(instance: Instance, time_limit: float = 60.0, seed: int = 0) -> Result:
     """Sequence the lots and size their sublots for the least makespan.
 
     There is always a plan. At the time limit it is the best one found, with a proved lower bound.
@@ -33,7 +33,7 @@ def solve(instance: Instance, time_limit: float = 60.0) -> Result:
         idle, _ = idle_time(shop, sequence, np.inf)
     else:
         reserve = SECONDS_PER_OPERATION * instance.operations + min(0.02 * time_limit, 0.25)
-        sequencer = Sequencer(shop, table, work, deadline=started + time_limit - reserve)
+        sequencer = Sequencer(shop, table, work, deadline=started + time_limit - reserve, seed=seed)
         sequencer.run()
         sequence, idle = sequencer.sequence, sequencer.low
     sizes, begins = sublot_sizes(shop, sequence)

@@ -13,7 +13,7 @@ FIRST_CORE = 8
 SETTINGS = {"presolving/maxrestarts": 0}
 
 
-def close_gap(network: Network, deadline: float) -> None:
+def close_gap(network: Network, deadline: float, seed: int) -> None:
     """Solve the relaxation, then branch on ever more arcs until those left out cannot improve the tour."""
     if network.closed() or clock.now() > deadline:
         return
@@ -26,7 +26,7 @@ def close_gap(network: Network, deadline: float) -> None:
         ranked = promising[np.lexsort((~priced, needs[promising].round(5)))]
         count = len(ranked) if len(ranked) < 2 * count else count
         core = IntegerCore(network, np.union1d(network.in_use(), ranked[:count]), relaxation.binding)
-        values, bound = branch_and_cut(core, core.values(network.best), deadline, SETTINGS)
+        values, bound = branch_and_cut(core, core.values(network.best), deadline, SETTINGS, seed)
         if values is not None:
             network.offer(core.counts(values))
         network.prove(min(bound, needs[ranked[count:]].min(initial=np.inf)))

@@ -11,7 +11,7 @@ from lotlab.tour.instance import Instance
 from lotlab.tour.plan import tabulate
 
 
-def solve(instance: Instance, time_limit: float = 60.0) -> Result:
+def solve(instance: Instance, time_limit: float = 60.0, seed: int = 0) -> Result:
     """A cheapest tour or, at the time limit, the best one found with a lower bound."""
     started = clock.now()
     from lotlab.solvers.tour import subtours, transport
@@ -38,7 +38,7 @@ def solve(instance: Instance, time_limit: float = 60.0) -> Result:
     plan = {(int(tails[arc]), int(heads[arc])): int(flow[arc]) for arc in np.flatnonzero(flow)}
     network = Network(weights, visits, plan)
     network.offer(subtours.patch(network.cost, plan))
-    close_gap(network, started + 0.97 * time_limit - 1e-6 * len(instance.arcs))  # the rest is for the plan
+    close_gap(network, started + 0.97 * time_limit - 1e-6 * len(instance.arcs), seed)  # the rest: the plan
 
     if network.bound == math.inf:
         return no_plan("infeasible", started, "The arcs allow these visits only in separate subtours.")
