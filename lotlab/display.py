@@ -1,16 +1,13 @@
 """Tables and sentences in a notebook, in forms that nbval compares in full."""
 
-import math
-import numbers
 import re
 from collections.abc import Sequence
-from typing import Any
 from urllib.parse import quote
 
 import pandas as pd
 from IPython.display import display
 
-from lotlab import paths
+from lotlab import frames, paths
 
 
 def anchor(heading: str) -> str:
@@ -21,25 +18,15 @@ def anchor(heading: str) -> str:
 def table(frame: pd.DataFrame, digits: int = 2, sections: Sequence[str] = (), name: str = "") -> None:
     """Show every row and column, floats rounded to `digits`. Cells stay text, never markup or mathematics.
 
-    `sections` has a heading for each row, to which its first cell links. Under `lotlab run`, a table with
-    a name is saved too: "kim2015/table_2" goes to data/tables/kim2015/.
+    `sections` has a heading for each row, to which its first cell links. If the run has a folder, a table
+    with a name is saved too: "kim2015/table_2" goes to data/tables/kim2015/.
     """
-
-    def cell(value: Any) -> str:
-        if value is None or value is pd.NA or (isinstance(value, float) and math.isnan(value)):
-            return "–"
-        if isinstance(value, numbers.Real) and not isinstance(value, numbers.Integral):
-            return f"{round(float(value), digits) + 0.0:,.{digits}f}"  # adding zero turns -0.0 into 0.0
-        return str(value)
-
-    text = frame.astype(object).map(cell)
-    index = not (frame.index.nlevels == 1 and frame.index.name is None and frame.index.dtype.kind == "i")
+    text, index = frames.as_text(frame, digits), frames.has_index(frame)
     with pd.option_context("display.max_colwidth", None):
         html = text.to_html(index=index, border=0, classes="tex2jax_ignore mathjax_ignore")
         plain = text.to_string(index=index)
     if name and (folder := paths.output()):
-        saved = frame.to_csv(index=index, float_format=f"%.{digits + 2}f", lineterminator="\n")
-        paths.write(folder / "data" / "tables" / f"{name}.csv", saved)
+        frames.save_table(frame, folder / "data" / "tables" / name, digits)
     headings = iter(sections)
 
     def linked(first: re.Match[str]) -> str:
@@ -48,6 +35,12 @@ def table(frame: pd.DataFrame, digits: int = 2, sections: Sequence[str] = (), na
 
     html = re.sub("<tr><td>(.*?)</td>", linked, re.sub(r"\n\s*", "", html))
     display({"text/html": html.replace("$", "<span>$</span>"), "text/plain": plain}, raw=True)
+
+
+def keep(name: str, runs: pd.DataFrame) -> None:
+    """Save an experiment's rows, if the run has a folder: "kim2015/rules" goes to data/runs/kim2015/."""
+    if folder := paths.output():
+        paths.write(folder / "data" / "runs" / f"{name}.csv", frames.as_csv(runs))
 
 
 def say(markdown: str) -> None:

@@ -7,6 +7,7 @@ read as the type that the `parameters` cell declares, or the run stops with a me
 import ast
 import contextlib
 import difflib
+import os
 import re
 from collections.abc import Container, Mapping
 from pathlib import Path
@@ -16,7 +17,7 @@ import yaml
 from IPython.core.getipython import get_ipython
 from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, ValidationError
 
-from lotlab import figures, notebook
+from lotlab import figures, notebook, sections
 from lotlab.tables import InputError
 
 Item = TypeVar("Item")
@@ -39,7 +40,7 @@ def _ascending(ends: list[int]) -> list[int]:
 
 
 Profile = Literal["quick", "full", "paper"]
-Solver = Annotated[Literal["SCIP", "HIGHS"], BeforeValidator(lambda name: str(name).upper())]
+Solver = Annotated[Literal["SCIP", "HIGHS", "CPLEX", "GUROBI"], BeforeValidator(lambda name: str(name).upper())]
 Seed = Annotated[int, Field(ge=0)]
 Whole = Annotated[int, Field(ge=0)]
 Count = Annotated[int, Field(ge=1)]
@@ -180,7 +181,7 @@ if shell := get_ipython():
 
 
 def check(namespace: dict[str, Any]) -> None:
-    """Check and convert the running notebook's parameters in place, and set its plot style."""
+    """Check and convert the running notebook's parameters in place, and act on those that all share."""
     if not _cells:
         raise RuntimeError("run the imports first, then the parameters cell, then this one")
     types = declared(_cells[0], namespace)
@@ -191,5 +192,9 @@ def check(namespace: dict[str, Any]) -> None:
         if isinstance(line, ast.Assign)
     ]
     values = validate(types, {name: namespace.get(name) for name in [*types, *injected]})
-    namespace.update(_with_profile(values, injected, namespace))
+    namespace.update(values := _with_profile(values, injected, namespace))
+    sections.choose(values)
     figures.style()
+    if "experiments" in values and values.get("out"):  # a released notebook may use that name for its own ends
+        os.environ["LOTLAB_OUT"] = str(Path(values["out"]).expanduser().resolve())
+        figures.save_opening()

@@ -13,7 +13,7 @@ CACHE = user_cache_path("lotlab")
 
 
 def output() -> Path | None:
-    """The folder that `lotlab run` gave this notebook. None elsewhere, so that nbval changes no file."""
+    """The folder from `lotlab run` or the parameter `out`. None elsewhere, so that nbval changes no file."""
     folder = os.environ.get("LOTLAB_OUT")
     return Path(folder) if folder else None
 

@@ -14,7 +14,7 @@ from typing import Any
 import pandas as pd
 
 from lotlab import experiment, notebook, paths
-from lotlab.display import say, table
+from lotlab.display import keep, say, table
 from lotlab.experiment import Case, as_json, key, machine, progress, workers
 from lotlab.experiment.fingerprint import digest, instance_digest
 from lotlab.records import traces
@@ -82,7 +82,10 @@ class Record:
             parts.append(f"**stale**, and not shown: runs of {', '.join(stale)}")
         rest = " `lotlab run --refresh` computes the rest." * bool(runs.unfinished)
         say(f"*Record {self.name}.* {'; '.join(parts)}.{rest}")
-        return [frame for frame, _ in shown]
+        frames = [frame for frame, _ in shown]
+        if frames:
+            keep(self.name, pd.concat(frames, ignore_index=True).drop(columns="trace", errors="ignore"))
+        return frames
 
     def run(self, method: str, seed: int, case: Case, options: Mapping[str, Any]) -> Run:
         return measure(self.methods[method], self.generate(seed, **case), options, method in self.milps)
