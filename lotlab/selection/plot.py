@@ -21,8 +21,9 @@ HALF_BAR = 0.36
 def plot(instance: Instance, plan: Plan, ax: Axes | None = None) -> Axes:
     """Draw one row per machine and one bar per operation, coloured by order, with its setup paler.
 
-    A bar wide enough for it reads "order·period". Dashed lines end the periods. The plan need not be
-    feasible: the part of an operation that runs past the end of its lot's period is hatched.
+    A bar wide enough for it reads "order·period", and below that the size of its lot. Dashed lines end the
+    periods. The plan need not be feasible: the part of an operation that runs past the end of its lot's
+    period is hatched.
     """
 
     rows = {machine: row for row, machine in enumerate(instance.machines)}
@@ -34,7 +35,7 @@ def plot(instance: Instance, plan: Plan, ax: Axes | None = None) -> Axes:
     _draw_frame(ax, instance, max((operation["finish"] for operation in operations), default=0))
     _draw_bars(ax, instance, operations, rows, key)
     if len(operations) <= MAX_LABELLED_BARS:
-        _label_bars(ax, operations, rows)
+        _label_bars(ax, plan, rows)
     key.legend(ax)
     return legible(ax)
 
@@ -77,13 +78,19 @@ def _draw_bars(ax: Axes, instance: Instance, operations: list[Row], rows: dict[s
         boxes(ax, late, facecolors="none", edgecolors="black", hatch="////")
 
 
-def _label_bars(ax: Axes, operations: list[Row], rows: dict[str, int]) -> None:
-    names = shortened(operation["order"] for operation in operations)
+def _label_bars(ax: Axes, plan: Plan, rows: dict[str, int]) -> None:
+    names = shortened(operation["order"] for operation in plan["operations"])
+    sizes = {(lot["order"], lot["period"]): f"×{lot['quantity']:,.0f}" for lot in plan.get("lots", ())}
     backing = {"boxstyle": "round,pad=0.12", "facecolor": "white", "alpha": 0.8, "linewidth": 0}
-    for operation in operations:
-        start, finish = operation["start"], operation["finish"]
-        label = f"{names[operation['order']]}·{operation['period']}"
-        across, lines = room(ax, finish - start, 1)
-        if lines >= 1.3 and across >= letters(label) + 0.5:
+    for operation in plan["operations"]:
+        start, finish, lot = (
+            operation["start"],
+            operation["finish"],
+            (operation["order"], operation["period"]),
+        )
+        label, (across, lines) = f"{names[lot[0]]}·{lot[1]}", room(ax, finish - start, 1)
+        if lines >= 2.6 and lot in sizes and across >= letters(sizes[lot]):
+            label += f"\n{sizes[lot]}"
+        if lines >= 1.3 and across >= max(map(letters, label.splitlines())):
             middle = (start + finish) / 2, rows[operation["machine"]]
             ax.text(*middle, label, ha="center", va="center", fontsize=POINTS, bbox=backing)

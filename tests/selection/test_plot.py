@@ -27,6 +27,17 @@ def test_names_stay_text_and_lateness_is_hatched():
     assert ax.get_xlim()[1] >= 12
 
 
+@pytest.mark.parametrize(
+    ("units", "machines", "label"), [(1200, 1, "A·1\n×1,200"), (1200, 40, "A·1"), (10**30, 1, "A·1")]
+)
+def test_a_bar_gives_the_size_of_its_lot_where_that_fits(units, machines, label):
+    route = tuple(Step(f"m{k}", 0, 3) for k in range(machines))
+    instance = Instance((Order("A", 1, 0, 0, (1,), route),), 1, 10)
+    lots = [{"order": "A", "period": 1, "quantity": units}]
+    ax = plot(instance, {"lots": lots, "operations": [operation("A", 1, 1, "m0", 0, 3)]})
+    assert [text.get_text() for text in ax.texts] == [label]
+
+
 def test_an_empty_plan():
     assert not drawn(Instance((), 2, 10), []).texts
 
