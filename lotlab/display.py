@@ -34,7 +34,8 @@ def table(frame: pd.DataFrame, digits: int = 2, sections: Sequence[str] = (), na
         return f'<tr><td><a href="{anchor(heading)}">{first[1]}</a></td>' if heading else first[0]
 
     html = re.sub("<tr><td>(.*?)</td>", linked, re.sub(r"\n\s*", "", html))
-    display({"text/html": html.replace("$", "<span>$</span>"), "text/plain": plain}, raw=True)
+    content = {"text/html": html.replace("$", "<span>$</span>"), "text/plain": plain}
+    display(content, raw=True, metadata={"name": name} if name else {})
 
 
 def keep(name: str, runs: pd.DataFrame) -> None:

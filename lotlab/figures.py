@@ -41,7 +41,7 @@ def style() -> None:
 def show(figure: "Figure", name: str, description: str = "") -> None:
     """Show a figure, and save it if the run has a folder: "kim2020/figure_4" goes to figures/kim2020/.
 
-    The description is its alternative text. With a digest of the data it is also the text that nbval compares.
+    The description is its alternative text. With a digest of the data, it is also what nbval compares.
     """
     import matplotlib.pyplot as plt
     from IPython.display import display
@@ -52,7 +52,9 @@ def show(figure: "Figure", name: str, description: str = "") -> None:
     if not (folder or _opening):
         _opening[name] = figure
     content = {"image/png": base64.b64encode(image).decode(), "text/plain": text}
-    display(content, raw=True, metadata={"image/png": {"alt": description}} if description else {})
+    display(
+        content, raw=True, metadata={"name": name, "image/png": {"alt": description}} if description else {}
+    )
     plt.close(figure)
 
 
@@ -95,7 +97,10 @@ def _drawn(ax: "Axes") -> Iterator[Any]:
         yield from (line.get_xdata(orig=False), line.get_ydata(orig=False), to_rgba(line.get_color()))
     for patch in ax.patches:
         if not isinstance(patch, FancyArrowPatch):  # whose path is in pixels
-            yield from (patch.get_patch_transform().transform(patch.get_path().vertices), patch.get_facecolor())
+            yield from (
+                patch.get_patch_transform().transform(patch.get_path().vertices),
+                patch.get_facecolor(),
+            )
     for shapes in ax.collections:
         yield from (shapes.get_offsets(), *(path.vertices for path in shapes.get_paths()))
         yield shapes.get_facecolor() if shapes.get_array() is None else shapes.get_array()
@@ -112,7 +117,7 @@ def _rounded(fact: Any) -> Any:
 
     if isinstance(fact, str | bool):
         return fact
-    values = np.ma.filled(np.ma.asarray(fact, float), np.nan)
+    values: Any = np.ma.filled(np.ma.asarray(fact, float), np.nan)
     largest = np.abs(values[np.isfinite(values)]).max(initial=1e-4)
     digits = 4 - math.floor(math.log10(1.37 * largest))  # the factor keeps 1.0 and 0.9999999 together
     return (values.round(digits) + 0.0).tolist()

@@ -17,7 +17,7 @@ import yaml
 from IPython.core.getipython import get_ipython
 from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, ValidationError
 
-from lotlab import figures, notebook, sections
+from lotlab import figures, methods, milp, notebook, sections
 from lotlab.tables import InputError
 
 Item = TypeVar("Item")
@@ -39,8 +39,17 @@ def _ascending(ends: list[int]) -> list[int]:
     return ends
 
 
+def _one_method(name: str) -> str:
+    if name.startswith("[") or re.search(r"(^reference|:\w+)\s*,", name):
+        raise ValueError("a method is written as FILE.py:FUNCTION")
+    return name
+
+
+MethodName = Annotated[str, AfterValidator(_one_method)]
 Profile = Literal["quick", "full", "paper"]
-Solver = Annotated[Literal["SCIP", "HIGHS", "CPLEX", "GUROBI"], BeforeValidator(lambda name: str(name).upper())]
+Solver = Annotated[
+    Literal["SCIP", "HIGHS", "CPLEX", "GUROBI"], BeforeValidator(lambda name: str(name).upper())
+]
 Seed = Annotated[int, Field(ge=0)]
 Whole = Annotated[int, Field(ge=0)]
 Count = Annotated[int, Field(ge=1)]
@@ -193,8 +202,13 @@ def check(namespace: dict[str, Any]) -> None:
     ]
     values = validate(types, {name: namespace.get(name) for name in [*types, *injected]})
     namespace.update(values := _with_profile(values, injected, namespace))
+    milp.backend(values.get("solver", "SCIP"))  # a missing one stops the run now
+    for method in values.get("methods") or () if "experiments" in values else ():
+        methods.find(method)  # a misspelt one stops the run now
     sections.choose(values)
     figures.style()
-    if "experiments" in values and values.get("out"):  # a released notebook may use that name for its own ends
+    if "experiments" in values and values.get(
+        "out"
+    ):  # a released notebook may use that name for its own ends
         os.environ["LOTLAB_OUT"] = str(Path(values["out"]).expanduser().resolve())
         figures.save_opening()

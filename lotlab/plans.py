@@ -3,14 +3,16 @@
 import functools
 import math
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from itertools import pairwise
 from numbers import Real
+from types import MappingProxyType
 from typing import Any, NamedTuple, TypeVar, cast
 
-from lotlab.result import Plan, PlanError
+from lotlab.result import Plan, PlanError, Result
 
 Row = dict[str, Any]
+Tables = Mapping[str, Mapping[str, type | None]]
 Checker = TypeVar("Checker", bound=Callable[..., Any])
 
 _NUMBERS = (float, int, Real)  # the plain types first, since Real is slow to test
@@ -24,12 +26,61 @@ class Layout(NamedTuple):
         tables: Each table's columns. A decision has the type of its values, and a derived column None.
         complete: From an instance and the decisions, the whole plan. It may alter the rows that it is given.
         explain: From an instance and a valid plan, a remark on it.
+        maximise: Whether a larger objective is better.
+        brief: Other tables that `complete` takes in place of the decisions.
     """
 
     objective: str
-    tables: Mapping[str, Mapping[str, type | None]]
+    tables: Tables
     complete: Callable[[Any, Plan], Plan]
     explain: Callable[[Any, Plan], str] = lambda instance, plan: ""
+    maximise: bool = False
+    brief: Tables = MappingProxyType({})
+
+    def decided(self, given: Container[str]) -> Tables:
+        """The tables that decide a plan of which these are given."""
+        usual = {name: columns for name, columns in self.tables.items() if any(columns.values())}
+        is_brief = self.brief and all(name in given for name in self.brief)
+        return self.brief if is_brief and not any(name in given for name in usual) else usual
+
+    def whole(self, instance: Any, given: Result | Mapping[str, Any]) -> Plan:
+        """The plan of a Result, of DataFrames, or of decisions alone. A whole one stays as it is."""
+        given = given.plan if isinstance(given, Result) else given
+        if all(
+            isinstance(rows := given.get(name), list) and all(_has(row, columns) for row in rows[:1])
+            for name, columns in self.tables.items()
+        ):
+            return cast(Plan, given)
+        tables = self.decided(given)
+        if not any(name in given for name in tables):
+            wanted = " and ".join(tables) + "".join(f", or {name}" for name in self.brief)
+            raise PlanError(f"the plan lacks the table {wanted}")
+        decisions = {name: _decisions(name, given.get(name, []), tables[name]) for name in tables}
+        return checker(self.complete)(instance, decisions)
+
+
+def _has(row: Any, columns: Mapping[str, type | None]) -> bool:
+    return isinstance(row, Mapping) and columns.keys() <= row.keys()
+
+
+def _decisions(table: str, rows: Any, columns: Mapping[str, type | None]) -> list[Row]:
+    """A table's decisions as plain values. An order 7 is "7", and a period 3.0 is 3."""
+    if isinstance(rows, Mapping) or hasattr(rows, "to_dict"):
+        import pandas as pd
+
+        frame = pd.DataFrame(rows)
+        rows = frame.reset_index(drop=frame.index.names[0] in (None, *frame.columns)).to_dict("records")
+
+    def plain(row: Any, column: str, kind: type) -> Any:
+        if not isinstance(row, Mapping) or column not in row:
+            raise PlanError(f"the plan's table {table!r} lacks the column {column!r}")
+        value = row[column].item() if hasattr(row[column], "item") else row[column]
+        value = int(value) if isinstance(value, float) and value.is_integer() else value
+        if kind is float and not is_number(value):
+            raise PlanError(f"the plan's table {table!r} has {value!r} as a {column}, which is no number")
+        return str(value) if kind is str else bool(value) if kind is bool and value in (0, 1) else value
+
+    return [{name: plain(row, name, kind) for name, kind in columns.items() if kind} for row in rows]
 
 
 def checker(check: Checker) -> Checker:

@@ -3,9 +3,12 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 from lotlab import clock
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Plan = dict[str, list[dict[str, Any]]]
 """Table name to rows. Values are plain text, numbers, booleans or None."""
@@ -28,7 +31,10 @@ class PlanError(ValueError):
 
 @dataclass(frozen=True)
 class Result:
-    """A checked plan with its objective and a bound on the optimum, or the reason that there is none."""
+    """A checked plan with its objective and a bound on the optimum, or the reason that there is none.
+
+    `status` is optimal, feasible, infeasible or unknown. `plan` maps each table's name to its rows.
+    """
 
     status: Status
     objective: float | None
@@ -36,6 +42,19 @@ class Result:
     seconds: float
     plan: Plan = field(repr=False)
     message: str = ""
+
+    def tables(self) -> "dict[str, pd.DataFrame]":
+        """The plan's tables as DataFrames.
+
+        >>> from lotlab import packing
+        >>> result = packing.solve(packing.Instance([packing.Order("A", 4)], capacity=10))
+        >>> result.tables()["orders"]
+          order  size  lot  completion
+        0     A     4    1         1.0
+        """
+        import pandas as pd
+
+        return {name: pd.DataFrame(rows) for name, rows in self.plan.items()}
 
 
 def proved(objective: float, bound: float) -> bool:

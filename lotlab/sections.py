@@ -1,7 +1,7 @@
 """Running only the sections of a notebook that `experiments` and `chapters` name.
 
 A kernel sees neither a cell's tags nor its place. So a section begins with a call, and the kernel passes over
-the cells of an unchosen one. Cells that hold only definitions always run, since later sections use them.
+the cells of an unchosen one. Its functions are still defined, since later sections may use them.
 """
 
 import ast
@@ -11,6 +11,8 @@ from typing import Any
 from IPython.core.getipython import get_ipython
 
 from lotlab.display import say
+
+_DECLARATION = ast.Import | ast.ImportFrom | ast.FunctionDef | ast.ClassDef
 
 _parameters: dict[str, Any] = {}
 
@@ -46,7 +48,9 @@ def end() -> None:
 
 
 def _pass_over(lines: list[str]) -> list[str]:
-    return lines if always_runs("".join(lines)) else []
+    if always_runs(cell := "".join(lines)):
+        return lines
+    return [f"{ast.unparse(line)}\n" for line in ast.parse(cell).body if isinstance(line, _DECLARATION)]
 
 
 def always_runs(cell: str) -> bool:
@@ -61,4 +65,4 @@ def _defines(line: ast.stmt) -> bool:
         return ast.unparse(line).lstrip("_(")[0].isupper()
     if isinstance(line, ast.Expr):
         return isinstance(line.value, ast.Constant)
-    return isinstance(line, ast.Import | ast.ImportFrom | ast.FunctionDef | ast.ClassDef)
+    return isinstance(line, _DECLARATION)

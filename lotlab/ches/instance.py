@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from lotlab.instances import Rows, Tabular
 from lotlab.require import at_most, distinct, require
 
 MAX_PRODUCTS = 200
@@ -57,7 +58,7 @@ class Machine(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Instance:
+class Instance(Tabular):
     """With `repeat_across_periods`, a machine may open a period with the product that it made last."""
 
     products: Sequence[Product]
@@ -82,6 +83,42 @@ class Instance:
             _validate_machine(machine, names, self.periods)
         lots = sum(full_lots(machine, t) for machine in self.machines for t in range(self.periods))
         at_most(lots, MAX_LOTS, "lots of full size fit into the machines' time, which")
+
+    def _rows(self) -> Rows:
+        periods, machines = range(self.periods), self.machines
+        demand = (
+            (p.name, t + 1, p.demand[t], _finite(p.max_sales[t]), p.holding_cost[t], p.production_cost[t])
+            for p in self.products
+            for t in periods
+        )
+        pairs = [(machine.name, recipe) for machine in machines for recipe in machine.recipes]
+        recipes = ((m, r.product, r.unit_time, r.min_lot[0], r.max_lot[0], r.end_cost) for m, r in pairs)
+        lot_sizes = (
+            (m, r.product, t + 1, r.min_lot[t], r.max_lot[t])
+            for m, r in pairs
+            for t in periods
+            if (r.min_lot[t], r.max_lot[t]) != (r.min_lot[0], r.max_lot[0])
+        )
+        settings = [("periods", self.periods), ("repeat_across_periods", self.repeat_across_periods)]
+        return {
+            "products": (
+                "product price initial_stock",
+                [(p.name, p.price, p.initial_stock) for p in self.products],
+            ),
+            "demand": ("product period quantity max_sales holding_cost production_cost", demand),
+            "machines": (
+                "machine capacity first_product",
+                [(m.name, m.capacity, m.first_product) for m in machines],
+            ),
+            "recipes": ("machine product unit_time min_lot max_lot end_cost", recipes),
+            "lot_sizes": ("machine product period min_lot max_lot", lot_sizes),
+            "setups": ("machine from to cost", [(m.name, *setup) for m in machines for setup in m.setups]),
+            "settings": ("name value", settings),
+        }
+
+
+def _finite(limit: float) -> float | None:
+    return limit if limit <= MAX_VALUE else None
 
 
 def full_lots(machine: Machine, period: int) -> float:

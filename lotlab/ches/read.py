@@ -1,7 +1,6 @@
 """Reading a Chesapeake problem from its tables."""
 
 import math
-import os
 from collections import defaultdict
 from dataclasses import replace
 from typing import Any
@@ -19,7 +18,7 @@ from lotlab.ches.instance import (
 )
 from lotlab.tables import Flag, InputError, Matrix, Number, Period, Source, Table, Text
 from lotlab.tables.names import nearest
-from lotlab.tables.source import read_source
+from lotlab.tables.source import Origin, read_source
 
 COST = Number(minimum=0, default=0.0, measure="money", each="item period")
 OVERRIDE = replace(COST, default=None)
@@ -27,7 +26,7 @@ LOT = Number(above=0, measure="amount", each="lot period")
 AMOUNT = Number(minimum=0, measure="amount", each="period")
 
 
-def read(path: str | os.PathLike[str]) -> Instance:
+def read(path: Origin) -> Instance:
     """Read the tables products, demand, machines, recipes, setups, settings and, if present, lot_sizes."""
     return read_source(path, ["products", "demand", "machines", "recipes", "setups", "settings"], _instance)
 

@@ -8,8 +8,8 @@ import time
 from lotlab import problems
 from lotlab.commands import store, summary
 from lotlab.commands.reading import read
-from lotlab.commands.saved import SavedPlan
-from lotlab.result import PlanError, conclude
+from lotlab.result import PlanError, conclude, no_plan
+from lotlab.saved import SavedPlan
 from lotlab.tables import InputError, warn
 
 
@@ -26,6 +26,8 @@ def main(options: argparse.Namespace) -> int:
         result = conclude(problems.package(problem).check, instance, plan, started)
     except PlanError as error:
         print(f"lotlab: {saved.fault(error)}", file=sys.stderr)
+        if options.json:
+            print(summary.as_json(no_plan("infeasible", started, "")))
         return 1
     result = dataclasses.replace(result, message=layout.explain(instance, plan))
     if options.out:
@@ -38,9 +40,9 @@ def main(options: argparse.Namespace) -> int:
             method=f"check of {options.plan}",
         )
     if outdated := saved.outdated(plan):
-        tables = {name: ", ".join(filter(columns.get, columns)) for name, columns in layout.tables.items()}
-        decisions = " and ".join(f"{name} ({columns})" for name, columns in tables.items() if columns)
+        tables = layout.decided(saved.decisions).items()
+        decisions = " and ".join(f"{name} ({', '.join(filter(kinds.get, kinds))})" for name, kinds in tables)
         cause = f"recomputed from {decisions}, and not as written"
         warn(f"{options.plan}: {'; '.join(outdated)}: {cause}")
-    print(summary.text(problem, result))
+    print(summary.as_json(result) if options.json else summary.text(problem, result))
     return 0

@@ -28,15 +28,23 @@ def _count(text: str) -> int:
     raise argparse.ArgumentTypeError(f"{text!r} is not a positive whole number")
 
 
+def _whole(text: str) -> int:
+    return 0 if text == "0" else _count(text)
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="lotlab", description="Make-to-order lot planning, reproduced.")
     parser.add_argument("--version", action="version", version=f"lotlab {version('lotlab')}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     names, kinds = ", ".join(notebook.names()), ", ".join(problems.PROBLEMS)
+    method, solvers = (
+        "NOTEBOOK:NAME, such as kim2015:mdd, or FILE.py:FUNCTION",
+        ["SCIP", "HIGHS", "CPLEX", "GUROBI"],
+    )
 
     run = commands.add_parser("run", help="execute notebooks; write them, their figures and the book")
     add = run.add_argument
-    add("names", nargs="*", metavar="NAME", help=f"{names} (default: all)")
+    add("names", nargs="*", metavar="NOTEBOOK", help=f"{names}, or the path of a copy (default: all)")
     add(
         "--profile",
         choices=["quick", "full", "paper"],
@@ -49,7 +57,7 @@ def _parser() -> argparse.ArgumentParser:
 
     sweep = commands.add_parser("sweep", help="execute a notebook at every point of a parameter grid")
     add = sweep.add_argument
-    add("name", metavar="NAME", help=names)
+    add("name", metavar="NOTEBOOK", help=f"{names}, or the path of a copy")
     add("grid", metavar="GRID.yaml", type=Path, help="one line for each parameter, such as seed: [0, 1, 2]")
     add("--out", type=Path, metavar="DIR", help="default: lotlab-output/sweeps/NAME")
     add("--jobs", type=_count, metavar="N", help="points at a time (default: one for each core)")
@@ -59,7 +67,10 @@ def _parser() -> argparse.ArgumentParser:
     add = solve.add_argument
     add("problem", metavar="PROBLEM", type=str.lower, help=kinds)
     add("path", metavar="PATH", type=Path, help="a folder of CSV files, or a workbook")
-    add("--method", metavar="NAME:METHOD", help="a document's method, such as kim2015:mdd")
+    add("--method", metavar="METHOD", help=method)
+    add("--solver", type=str.upper, choices=solvers, help="for the method's models (default: its own choice)")
+    add("--model", type=Path, metavar="FILE", help="write the method's model, as .mps or .lp")
+    add("--seed", type=_whole, default=0, metavar="N", help="for a solver's random choices (default: 0)")
     add("--time-limit", type=_seconds, default=60.0, metavar="S", help="default: 60 seconds")
     add("--out", type=Path, metavar="PATH", help="write the plan and its chart: a folder, .csv or .xlsx")
     add("--json", action="store_true", help="print the result as one JSON object")
@@ -70,6 +81,33 @@ def _parser() -> argparse.ArgumentParser:
     add("path", metavar="PATH", type=Path, help="the instance: a folder of CSV files, or a workbook")
     add("plan", metavar="PLAN", type=Path, help="what solve wrote with --out")
     add("--out", type=Path, metavar="PATH", help="write the recomputed plan and its chart to another place")
+    add("--json", action="store_true", help="print the result as one JSON object")
+
+    bench = commands.add_parser("bench", help="compare methods on a document's instances")
+    add = bench.add_argument
+    add(
+        "set",
+        metavar="SET",
+        help="kim2015, yang2017, zhai2011, or yao2008:tour, :ches, :pharma or :streaming",
+    )
+    add(
+        "--method",
+        action="append",
+        default=[],
+        metavar="METHOD",
+        help=f"reference, {method}; may be repeated",
+    )
+    add("--plans", type=Path, metavar="DIR", help="score another program's plans, in DIR/INSTANCE/")
+    add("--export", type=Path, metavar="DIR", help="write the instances and their best known values")
+    add("--sample", type=_count, metavar="N", help="only N instances, spread over the design")
+    add(
+        "--time-limit",
+        type=_seconds,
+        default=60.0,
+        metavar="S",
+        help="for each run (default: 60 CPU seconds)",
+    )
+    add("--out", type=Path, metavar="FILE.csv", help="write a row for each run; beside it a table and a plot")
 
     example = commands.add_parser("example", help="write a filled-in instance to start from")
     example.add_argument("problem", metavar="PROBLEM", type=str.lower, help=kinds)

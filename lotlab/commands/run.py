@@ -9,7 +9,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from lotlab import notebook, parameters, paths, records
+from lotlab import notebook, parameters, paths, records, sections
 from lotlab.commands import book, runner, tasks
 from lotlab.experiment import workers
 from lotlab.tables import InputError
@@ -18,7 +18,8 @@ from lotlab.tables import InputError
 def _needs(path: Path, given: dict[str, Any]) -> str:
     """What a notebook's records may cost with these parameters."""
     values = parameters.in_force(path, given)
-    batches = [batch for record in records.of(path) for batch in record.batches(values)]
+    wanted = [record for record in records.of(path) if sections.chosen(values, *record.experiments())]
+    batches = [batch for record in wanted for batch in record.batches(values)]
     limits = [batch.limit for batch in batches for _ in batch.cases]
     timed = [limit for limit in limits if limit < math.inf]
     others = f", and {len(limits) - len(timed):,} runs that no clock limits" * (len(timed) < len(limits))
@@ -30,6 +31,10 @@ def main(options: argparse.Namespace) -> int:
     given = dict(options.p) | ({"profile": options.profile} if options.profile else {})
     chosen = [notebook.find(name) for name in options.names or notebook.names()]
     runs = {path: runner.checked(path, given) for path in chosen}
+    if "out" in given:
+        raise InputError("the parameter 'out' is for plain papermill: give the folder with --out")
+    if len({path.name for path in runs}) < len(runs):
+        raise InputError("two of these notebooks have one file name: rename the copy, or run them one by one")
     if given and (options.out / "notebooks").resolve() == paths.NOTEBOOKS:
         raise InputError("the stored notebooks keep their default parameters: choose another --out")
     long = options.refresh or given.get("profile", "quick") != "quick"

@@ -3,53 +3,20 @@
 import argparse
 import contextlib
 import ctypes
-import inspect
-import json
 import os
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
-from types import ModuleType
 from typing import Any
 
-from lotlab import clock, notebook, problems
+from lotlab import clock, methods, milp, problems
 from lotlab.commands import store, summary
 from lotlab.commands.reading import read
 from lotlab.result import Result, no_plan
 from lotlab.tables import InputError, warn
 
 INTERRUPTED = "Stopped by Ctrl-C."
-
-
-def _method(choice: str, problem: str) -> Callable[..., Result]:
-    """A document's method, provided that it solves this problem."""
-    name, _, method = choice.lower().partition(":")
-    usable = {
-        key: function
-        for key, function in notebook.load(name).METHODS.items()
-        if problems.problem_of(inspect.signature(function).parameters["instance"].annotation) == problem
-    }
-    if not usable:
-        raise InputError(f"{name} has no method for {problem}")
-    if method not in usable:
-        raise InputError(
-            f"unknown method {choice!r}: choose from {', '.join(f'{name}:{key}' for key in usable)}"
-        )
-    return usable[method]
-
-
-@contextlib.contextmanager
-def _on_the_solvers_clock(name: str) -> Iterator[None]:
-    """Give a notebook's methods the clock that leaves out compilation, and that Ctrl-C ends."""
-    clock.watch_numba()
-    scope, stand_in = vars(notebook.load(name)), ModuleType("time")
-    vars(stand_in).update(vars(time), perf_counter=clock.now)
-    scope["time"] = stand_in
-    try:
-        yield
-    finally:
-        scope["time"] = time
 
 
 @contextlib.contextmanager
@@ -74,8 +41,7 @@ def _say(notice: str) -> None:
 
 def _print(options: argparse.Namespace, result: Result) -> None:
     if options.json:
-        keys = ("status", "objective", "bound", "seconds", "plan")
-        print(json.dumps({key: getattr(result, key) for key in keys}, allow_nan=False))
+        print(summary.as_json(result))
         if result.message:
             print(result.message, file=sys.stderr)
     else:
@@ -85,22 +51,47 @@ def _print(options: argparse.Namespace, result: Result) -> None:
 def _solve(options: argparse.Namespace, started: float) -> tuple[Result, int]:
     """The result and the exit status, once the plan is written."""
     instance = read(options.problem, options.path)
+    _check_model_options(options)
     if options.out:
         store.check_target(options.out, options.problem, options.path)
     reading = max(0.0, time.perf_counter() - started - 1)  # a big file's reading counts against the limit
     time_limit = min(max(options.time_limit - reading, options.time_limit / 4), clock.LONGEST)
-    method = _method(options.method, options.problem) if options.method else problems.solve
-    with contextlib.ExitStack() as stack:
-        if options.method:
-            stack.enter_context(_on_the_solvers_clock(options.method.partition(":")[0]))
-        stack.enter_context(_output_on_standard_error())
-        stack.enter_context(clock.attended(_say))
+    method = methods.find(options.method or "reference", options.problem)
+    keep = None if options.problem == "pegging" else 1
+    with _output_on_standard_error(), clock.attended(_say), milp.chosen(options.solver, keep) as models:
         begun = time.perf_counter()
-        result = _remarked(options.problem, instance, method(instance, time_limit=time_limit), begun)
+        try:
+            found = methods.run(method, instance, time_limit, options.seed)
+        except (Exception, SystemExit) as error:
+            if isinstance(error, InputError) or not options.method:
+                raise
+            found = no_plan("unknown", clock.now(), f"{options.method} failed: {methods.cause(error)}")
+        finally:
+            _write_model(options, list(models))
+        result = _remarked(options.problem, instance, found, begun)
         status = 0 if result.objective is not None else 1
         if options.out:
             status = _write(options, instance, result) or status
         return result, 130 if clock.stopped() else status
+
+
+def _check_model_options(options: argparse.Namespace) -> None:
+    if (options.solver or options.model) and options.method in (None, "reference"):
+        raise InputError(
+            "--solver and --model are for a document's model: give --method, such as kim2015:milp"
+        )
+    if options.model and options.model.suffix.lower() not in (".mps", ".lp"):
+        raise InputError(f"{options.model}: --model needs a name that ends in .mps or .lp")
+
+
+def _write_model(options: argparse.Namespace, models: list[Any]) -> None:
+    """Of several models, as in column generation, the last. In pegging, the sum of each product's."""
+    if not models and (options.solver or options.model):
+        warn(f"{options.method} gave no model to a solver, so --solver and --model have no effect")
+    elif options.model:
+        from lotlab.milp import files
+
+        files.write(sum(models[1:], models[0]), options.model)
 
 
 def _remarked(problem: str, instance: Any, result: Result, begun: float) -> Result:

@@ -9,22 +9,14 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
-from lotlab import paths, problems
-from lotlab.commands import export, summary
+from lotlab import export, paths, problems
+from lotlab.commands import summary
 from lotlab.result import Plan, Result
+from lotlab.saved import CHART, SUMMARY, files, read_summary
 from lotlab.tables import InputError, accounts, warn
 from lotlab.tables.files import Sheet, sheets
 
-SUMMARY, CHART, CHECKSUMS = "summary", "chart", "checksums"
-
-
-def files(target: Path, problem: str) -> dict[str, Path]:
-    """Where each table, the summary and the chart go, for a folder or a .csv file."""
-    tables = [*problems.layout(problem).tables, SUMMARY]
-    if target.suffix.lower() != ".csv":
-        return {name: target / f"{name}.csv" for name in tables} | {CHART: target / "chart.png"}
-    others = {name: target.with_stem(f"{target.stem}_{name}") for name in tables[1:]}
-    return {tables[0]: target, **others, CHART: target.with_suffix(".png")}
+CHECKSUMS = "checksums"
 
 
 def check_target(target: Path, problem: str, source: Path) -> None:
@@ -174,7 +166,3 @@ def _is_bare_plan(problem: str, found: dict[str, Sheet]) -> bool:
         ):
             return False
     return True
-
-
-def read_summary(sheet: Sheet) -> dict[Any, Any]:
-    return {row.cells.get(0): row.cells.get(1) for row in sheet.open(len)[1]}

@@ -1,5 +1,6 @@
 """A result for people: its figures with what they mean, and the first rows of its tables."""
 
+import json
 from typing import Any
 
 from lotlab import problems
@@ -37,6 +38,11 @@ def table(problem: str, result: Result, **origin: str) -> list[Row]:
         *(("remark", None, line) for line in result.message.splitlines()),
     ]
     return [dict(zip(("name", "value", "meaning"), fact, strict=True)) for fact in facts]
+
+
+def as_json(result: Result) -> str:
+    keys = ("status", "objective", "bound", "seconds", "plan")
+    return json.dumps({key: getattr(result, key) for key in keys}, allow_nan=False)
 
 
 def text(problem: str, result: Result) -> str:

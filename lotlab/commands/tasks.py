@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 import filelock
 
-from lotlab.tables import InputError
+from lotlab.tables import InputError, warn
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -27,6 +27,8 @@ def only_writer(folder: Path) -> Iterator[None]:
         raise InputError(
             f"{folder}: another run is writing here; wait for it, or choose another --out"
         ) from None
+    except (OSError, NotImplementedError):
+        warn(f"{folder}: this drive has no file locks, so start no second run that writes here")
     try:
         yield
     finally:

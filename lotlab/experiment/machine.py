@@ -4,6 +4,7 @@ import datetime
 import functools
 import os
 import platform
+import sys
 from importlib.metadata import version
 from pathlib import Path
 
@@ -12,12 +13,18 @@ import psutil
 LIBRARIES = ("numpy", "numba", "cvxpy", "pyscipopt", "highspy", "ortools")
 
 
-@functools.cache
 def of_run() -> dict[str, str]:
+    return _with(
+        *LIBRARIES, *(name for name in ("cplex", "gurobipy") if f"lotlab.milp.{name[:6]}" in sys.modules)
+    )
+
+
+@functools.cache
+def _with(*names: str) -> dict[str, str]:
     cpuinfo = Path("/proc/cpuinfo")
     lines = cpuinfo.read_text().splitlines() if cpuinfo.exists() else []
     models = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
-    libraries = ", ".join(f"{name} {version(name)}" for name in LIBRARIES)
+    libraries = ", ".join(f"{name} {version(name)}" for name in names)
     return {
         "processor": models[0] if models else platform.processor() or platform.machine(),
         "versions": f"Python {platform.python_version()}, {libraries}",

@@ -1,5 +1,6 @@
 """Calling one function on many items in worker processes of this machine."""
 
+import contextlib
 import functools
 import io
 import os
@@ -13,6 +14,7 @@ from typing import Any
 
 import cloudpickle
 import loky
+import psutil
 
 _KEEP_WORKERS = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}  # loky would restart one that grows by 300 MB
 _CACHED: Any = type(functools.cache(len))
@@ -69,8 +71,10 @@ def _start(payload: bytes, parent: int) -> None:
 
 def _leave_with(parent: int) -> None:
     """End this worker when the process that started it is killed."""
-    while os.getppid() == parent:
-        time.sleep(0.5)
+    with contextlib.suppress(psutil.NoSuchProcess):  # on Windows, getppid() goes on naming a dead parent
+        process = psutil.Process(parent)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.5)
     os._exit(1)
 
 

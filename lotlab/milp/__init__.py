@@ -1,4 +1,4 @@
-"""One call that solves a linear cvxpy model with SCIP or HiGHS, and is right at every limit.
+"""One call that solves a linear cvxpy model with SCIP, HiGHS, CPLEX or Gurobi, and is right at every limit.
 
 cvxpy only compiles the model to matrices here. Its own SCIP interface drops all-zero rows, omits the
 objective's constant from the bound, gives wrong duals, and raises an error at a limit without an incumbent.
@@ -6,19 +6,24 @@ objective's constant from the bound, gives wrong duals, and raises an error at a
 
 import contextlib
 import contextvars
+import importlib
 import math
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from lotlab import clock
 from lotlab.milp.matrices import Answer, Matrices, Trace
 from lotlab.result import Status, proved
+from lotlab.tables import InputError
 
 if TYPE_CHECKING:
     import cvxpy as cp
 
 __all__ = ["Outcome", "solve"]
+
+BACKENDS = {"SCIP": "scip", "HIGHS": "stoppable", "CPLEX": "cplex", "GUROBI": "gurobi"}
 
 
 @dataclass(frozen=True)
@@ -49,6 +54,31 @@ def observed() -> Iterator[list[tuple[Matrices, Outcome]]]:
         _observed.reset(token)
 
 
+_chosen = contextvars.ContextVar[tuple[str | None, deque[Any]]]("chosen", default=(None, deque(maxlen=0)))
+
+
+@contextlib.contextmanager
+def chosen(solver: str | None, keep: int | None = 0) -> Iterator["deque[cp.Problem]"]:
+    """Within this, every model goes to the solver, if one is named. It keeps the last so many models."""
+    if solver:
+        backend(solver)
+    token = _chosen.set((solver, deque(maxlen=keep)))
+    try:
+        yield _chosen.get()[1]
+    finally:
+        _chosen.reset(token)
+
+
+def backend(solver: str) -> Callable[[Matrices, float, int | None, Trace], Answer]:
+    if solver.upper() not in BACKENDS:
+        raise ValueError(f"unknown solver {solver!r}: choose from {', '.join(BACKENDS)}")
+    try:
+        return importlib.import_module(f"lotlab.milp.{BACKENDS[solver.upper()]}").solve
+    except ModuleNotFoundError as error:
+        cause = f"the solver {solver.upper()} needs the package {error.name}"
+        raise InputError(f"{cause}: run `pip install {error.name}`, or choose HIGHS or SCIP") from None
+
+
 def solve(
     problem: "cp.Problem",
     solver: str = "SCIP",
@@ -62,11 +92,9 @@ def solve(
     """
     import cvxpy as cp  # here, since the reference solvers use this package's HiGHS without it
 
-    from lotlab.milp import scip, stoppable
-
-    backends = {"SCIP": scip.solve, "HIGHS": stoppable.solve}
-    if solver.upper() not in backends:
-        raise ValueError(f"unknown solver {solver!r}: choose from {', '.join(backends)}")
+    instead, models = _chosen.get()
+    search = backend(instead or solver)
+    models.append(problem)
     with clock.solving(cpu=True):
         started, trace = clock.now(), Trace()
         data, chain, inverse = problem.get_problem_data(cp.SCIPY)
@@ -74,7 +102,7 @@ def solve(
             raise ValueError("the model has no variables")
         model = Matrices.compiled(data, float(inverse[-1]["offset"]))
         deadline = started + (math.inf if time_limit is None else time_limit)
-        answer = backends[solver.upper()](model, deadline, node_limit, trace)
+        answer = search(model, deadline, node_limit, trace)
         if answer.values is None:
             for variable in problem.variables():
                 variable.value = None

@@ -1,6 +1,5 @@
 """The HiGHS backend. HiGHS looks at the clock rarely in some phases, and can overrun a time limit."""
 
-import dataclasses
 import math
 from collections.abc import Callable
 
@@ -51,7 +50,7 @@ class Highs(highspy.Highs):
                 return
 
 
-def _loaded(model: Matrices) -> Highs:
+def loaded(model: Matrices) -> Highs:
     highs = Highs()
     size, rows = len(model.cost), model.rows
     highs.addVars(size, model.lower, model.upper)
@@ -75,7 +74,7 @@ def solve(
     report: Callable[[Answer], None] = lambda answer: None,
 ) -> Answer:
     """During a search, `report` is told each time what the answer would be if it ended there."""
-    highs, best, trace = _loaded(model), None, trace or Trace()
+    highs, best, trace = loaded(model), None, trace or Trace()
 
     def progress(event: highspy.HighsCallbackEvent) -> None:  # it also lets Ctrl-C through
         if math.isfinite(event.data_out.mip_dual_bound):
@@ -96,15 +95,10 @@ def solve(
     highs.cbMipImprovingSolution.subscribe(improved)
     highs.run_until(deadline, bool(model.integer.any()))
     status, info = highs.getModelStatus(), highs.getInfo()
-    if status == Ended.kUnboundedOrInfeasible and model.cost.any():  # without an objective: infeasible or not
-        answer = solve(dataclasses.replace(model, cost=0 * model.cost), deadline, node_limit)
-        if answer.values is None:
-            return Answer(math.inf if answer.bound == math.inf else -math.inf)
-        status = Ended.kUnbounded
-    if status == Ended.kUnbounded:
-        raise ValueError("the model is unbounded")
+    if status in (Ended.kUnbounded, Ended.kUnboundedOrInfeasible):
+        return model.infeasible_or_unbounded(solve, deadline)
     nodes = max(0, info.mip_node_count)
-    if status in (Ended.kInfeasible, Ended.kUnboundedOrInfeasible):
+    if status == Ended.kInfeasible:
         return Answer(math.inf, nodes=nodes)
     finished, linear = status == Ended.kOptimal, not model.integer.any()
     if linear:

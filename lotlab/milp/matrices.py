@@ -1,7 +1,8 @@
 """What the solvers are given, and what they give back."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from scipy import sparse
 
 from lotlab import clock
 from lotlab.result import TOLERANCE
+from lotlab.tables import InputError
 
 GAP = TOLERANCE / 10
 """The solvers stop at this relative gap, well inside what counts as a proof."""
@@ -54,6 +56,21 @@ class Matrices:
     @property
     def left(self) -> np.ndarray:
         return np.where(np.arange(len(self.right)) < self.equations, self.right, -np.inf)
+
+    def infeasible_or_unbounded(self, solve: Callable[..., "Answer"], deadline: float) -> "Answer":
+        """Tell the two apart: without an objective, a model can only be infeasible."""
+        if not self.cost.any():
+            return Answer(math.inf)
+        answer = solve(replace(self, cost=0 * self.cost), deadline, None, Trace())
+        if answer.values is not None:
+            raise ValueError("the model is unbounded")
+        return Answer(math.inf if answer.bound == math.inf else -math.inf)
+
+    def beyond_licence(self, solver: str) -> InputError:
+        return InputError(
+            f"the model has {len(self.cost):,} variables and {len(self.right):,} constraints, more than this "
+            f"licence of {solver} allows; use a full licence, or the solver HIGHS or SCIP"
+        )
 
 
 def _scale(costs: np.ndarray) -> float:

@@ -1,6 +1,5 @@
 """The SCIP backend."""
 
-import dataclasses
 import math
 
 import numpy as np
@@ -70,12 +69,8 @@ def solve(model: Matrices, deadline: float, node_limit: int | None, trace: Trace
     status = scip.getStatus()
     if status == "userinterrupt":  # SCIP swallows Ctrl-C
         clock.interrupt()
-    if status == "inforunbd":  # with no objective, it can only be infeasible
-        answer = solve(dataclasses.replace(model, cost=0 * model.cost), deadline, node_limit, Trace())
-        if answer.values is None:
-            return Answer(math.inf if answer.bound == math.inf else -math.inf)
     if status in ("unbounded", "inforunbd"):
-        raise ValueError("the model is unbounded")
+        return model.infeasible_or_unbounded(solve, deadline)
     nodes = scip.getNTotalNodes()
     if status == "infeasible":
         return Answer(math.inf, nodes=nodes)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
+from lotlab.instances import Rows, Tabular
 from lotlab.require import at_most, distinct
 
 MAX_ORDERS = 200_000
@@ -19,7 +20,7 @@ class Order(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Instance:
+class Instance(Tabular):
     """Lots run one after another. Each holds whole orders up to `capacity`, and takes `lot_time`."""
 
     orders: Sequence[Order]
@@ -39,6 +40,10 @@ class Instance:
                 raise ValueError(f"order {name!r} needs a size above 0, not {size}")
             if cause := too_large(name, size, self.capacity):
                 raise ValueError(cause)
+
+    def _rows(self) -> Rows:
+        settings = [("capacity", self.capacity), ("lot_time", self.lot_time)]
+        return {"orders": ("order size", self.orders), "settings": ("name value", settings)}
 
     def whole_sizes(self) -> tuple[list[int], int]:
         """The sizes and the capacity in the largest unit that makes every size whole. The same lots fit."""

@@ -1,13 +1,11 @@
 """Reading a packing problem from its tables."""
 
-import os
-
 from lotlab.packing.instance import MAX_ORDERS, MIN_LOT_TIME, Instance, Order, too_large
 from lotlab.tables import Number, Source, Text
-from lotlab.tables.source import read_source
+from lotlab.tables.source import Origin, read_source
 
 
-def read(path: str | os.PathLike[str]) -> Instance:
+def read(path: Origin) -> Instance:
     """Read the tables orders and settings."""
     return read_source(path, ["orders", "settings"], _instance)
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
 
+from lotlab.instances import Rows, Tabular
 from lotlab.require import at_most, distinct, is_count, require
 
 MAX_ORDERS = 50_000
@@ -40,7 +41,7 @@ class Release(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Instance:
+class Instance(Tabular):
     """`now` is the date and time of hour 0, if it is known. A plan then shows dates too."""
 
     orders: Sequence[Order]
@@ -65,6 +66,14 @@ class Instance:
         for release in self.releases:
             require(is_count(release.day, MAX_DAY), release, "a whole day from 0 to 1e6")
         require(0 <= self.cycle_time <= MAX_VALUE, "cycle_time", "a value from 0 to 1e12 hours")
+
+    def _rows(self) -> Rows:
+        return {
+            "orders": ("order quantity due product", self.orders),
+            "lots": ("lot quantity remaining product", self.lots),
+            "releases": ("day capacity product", self.releases),
+            "settings": ("name value", [("cycle_time", self.cycle_time), ("now", self.now)]),
+        }
 
     def ready(self, source: Lot | Release) -> float:
         """The hour at which a lot's or a release's items are finished."""

@@ -1,18 +1,21 @@
 """The tables of a pegging plan."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
 
 from lotlab.pegging.check import completions
 from lotlab.pegging.instance import Instance, Lot, Order, Release
-from lotlab.plans import Layout
-from lotlab.result import Plan
+from lotlab.plans import Layout, ranked
+from lotlab.result import Plan, PlanError
+
+Peg = tuple[Order, Lot | Release, int]
 
 DATED = {"orders": ("due", "completion"), "pegs": ("ready",), "releases": ("day", "ready")}
 """When the instance has `now`, each of these columns has its date in another, such as due_date."""
 
 
-def tabulate(instance: Instance, pegs: Iterable[tuple[Order, Lot | Release, int]]) -> Plan:
+def tabulate(instance: Instance, pegs: Iterable[Peg]) -> Plan:
     """The plan in which each (order, source, items) gives an order that many items from a lot or release."""
     plan: Plan = {"orders": [], "pegs": [], "releases": []}
     last: dict[str, tuple[float, int, Lot | Release]] = {}
@@ -67,12 +70,43 @@ def _label(source: Lot | Release | None) -> str:
     return f"lot {source.name}" if isinstance(source, Lot) else f"release on day {source.day}"
 
 
+def compact(orders: Iterable[Order], supply: Iterable[Lot | Release]) -> Iterator[Peg]:
+    """The soonest items go to the first order, and so on."""
+    sources, left = iter(supply), 0
+    for order in orders:
+        needed = order.quantity
+        while needed:
+            if not left:
+                source = next(sources)
+                left = source.quantity
+            items = min(needed, left)
+            needed, left = needed - items, left - items
+            yield order, source, items
+
+
+def _in_sequence(instance: Instance, decisions: Plan) -> Plan:
+    rows = ranked(decisions, "sequence", "position").get((), [])
+    waiting, queues = {order.name: order for order in instance.orders}, defaultdict(list)
+    for row in rows:
+        if (order := waiting.pop(row["order"], None)) is None:
+            raise PlanError(f"the order {row['order']!r} is unknown, or listed twice", ("sequence", row))
+        queues[order.product].append(order)
+    if cause := f"the sequence lacks the order {next(iter(waiting))!r}" if waiting else instance.shortage():
+        raise PlanError(cause)
+    supplies = instance.products().items()
+    return tabulate(
+        instance, (peg for name, (_, supply) in supplies for peg in compact(queues[name], supply))
+    )
+
+
 def _complete(instance: Instance, decisions: Plan) -> Plan:
+    if "sequence" in decisions:
+        return _in_sequence(instance, decisions)
     given = {table: [row for row in decisions[table] if row["quantity"]] for table in ("pegs", "releases")}
     completions(instance, given)
     orders, lots = {order.name: order for order in instance.orders}, {lot.name: lot for lot in instance.lots}
     days = {(release.day, release.product): release for release in instance.releases}
-    pegs: list[tuple[Order, Lot | Release, int]] = []
+    pegs: list[Peg] = []
     for row in (*given["pegs"], *given["releases"]):
         order = orders[row["order"]]
         pegs.append(
@@ -91,4 +125,5 @@ LAYOUT = Layout(
         "releases": {"order": str, "day": float, "quantity": float, "ready": None, "product": None},
     },
     _complete,
+    brief={"sequence": {"position": float, "order": str}},
 )

@@ -1,18 +1,17 @@
 """Reading a pegging problem from its tables."""
 
-import os
 from dataclasses import replace
 
 from lotlab.pegging.instance import MAX_DAY, MAX_LOTS, MAX_ORDERS, MAX_RELEASES, Instance, Lot, Order, Release
 from lotlab.tables import Date, Moment, Number, Source, Table, Text, warn
 from lotlab.tables.account import listed
-from lotlab.tables.source import read_source
+from lotlab.tables.source import Origin, read_source
 
 ITEMS = Number(minimum=0, whole=True, measure="amount", each="order")
 PRODUCT = Text(default="")
 
 
-def read(path: str | os.PathLike[str]) -> Instance:
+def read(path: Origin) -> Instance:
     """Read the tables orders, lots and, if present, releases and settings."""
     return read_source(path, ["orders", "lots"], _instance)
 

@@ -5,7 +5,10 @@ from lotlab.pharma.instance import Bay, Ingredient, Instance, Product, Recipe, S
 from lotlab.pharma.plan import tabulate
 from lotlab.pharma.plot import plot
 from lotlab.pharma.read import read
+from lotlab.problems import lenient
 from lotlab.problems import reference as solve
+
+check, plot = lenient(check), lenient(plot)
 
 __all__ = [
     "Bay",

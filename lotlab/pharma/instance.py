@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from lotlab.instances import Rows, Tabular
+
 IDLE = "idle"
 """The state of a clean bay that makes nothing. Every bay starts and ends in it."""
 
@@ -76,7 +78,7 @@ class RowError(ValueError):
 
 
 @dataclass(frozen=True)
-class Instance:
+class Instance(Tabular):
     """A change of state that `setups` does not list takes no time."""
 
     products: Sequence[Product]
@@ -104,6 +106,20 @@ class Instance:
         changeovers = (self.periods + 1) * sum(len(states) ** 2 for states in self.states.values())
         if changeovers > MAX_CHANGEOVERS:
             raise ValueError(f"{changeovers:,} possible changeovers exceed the limit of {MAX_CHANGEOVERS:,}")
+
+    def _rows(self) -> Rows:
+        products = [product[:5] for product in self.products]
+        demand = ((p.name, *due) for p in self.products for due in enumerate(p.demand, 1))
+        bays = ((bay.name, *hours) for bay in self.bays for hours in enumerate(bay.hours, 1))
+        return {
+            "products": ("product family holding_cost backorder_cost initial_stock", products),
+            "bom": ("input output ratio", self.bom),
+            "demand": ("product period quantity", demand),
+            "bays": ("bay period hours", bays),
+            "recipes": ("bay product batch_size batch_hours", self.recipes),
+            "setups": ("bay from to hours", self.setups),
+            "settings": ("name value", [("setup_cost_per_hour", self.setup_cost_per_hour)]),
+        }
 
     @property
     def periods(self) -> int:

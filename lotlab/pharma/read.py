@@ -1,6 +1,5 @@
 """Reading a plant from its tables."""
 
-import os
 from dataclasses import replace
 
 from lotlab.pharma.instance import (
@@ -18,7 +17,7 @@ from lotlab.pharma.instance import (
 )
 from lotlab.tables import InputError, Matrix, Number, Period, Source, Table, Text
 from lotlab.tables.columns import Column
-from lotlab.tables.source import read_source
+from lotlab.tables.source import Origin, read_source
 
 AMOUNT = Number(minimum=0, maximum=MAX_VALUE, measure="amount", each="period")
 COST = replace(AMOUNT, measure="money", each="item period")
@@ -26,7 +25,7 @@ HOURS = replace(AMOUNT, measure="hours")
 PERIOD = Period(maximum=MAX_PERIODS)
 
 
-def read(path: str | os.PathLike[str]) -> Instance:
+def read(path: Origin) -> Instance:
     """Read the tables products, bom, demand, bays, recipes, setups and settings. `bom` may be absent."""
     return read_source(path, ["products", "demand", "bays", "recipes", "setups", "settings"], _instance)
 

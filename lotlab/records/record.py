@@ -40,6 +40,7 @@ class Record:
         probes: At least one for each method. A method's first case also warms up each worker.
         milps: The methods that solve one model. Their runs keep its trace.
         chapter: The experiment is left out unless the parameter `chapters` has this.
+        serves: The values of the parameter `experiments` that read it, besides the last part of its name.
     """
 
     name: str
@@ -49,10 +50,14 @@ class Record:
     probes: Sequence[Probe]
     milps: Sequence[str] = ()
     chapter: int | None = None
+    serves: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         if unmatched := set(self.methods) ^ {probe.method for probe in self.probes if probe.cases}:
             raise ValueError(f"{self.name}: each method needs a probe, and each probe a method: {unmatched}")
+
+    def experiments(self) -> list[str]:
+        return [self.name.rpartition("/")[2], *self.serves]
 
     def batches(self, parameters: Mapping[str, Any]) -> Sequence[Batch]:
         if self.chapter is not None and self.chapter not in parameters["chapters"]:

@@ -1,8 +1,9 @@
 """Customer orders for a job shop."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from numbers import Integral
 
+from lotlab.instances import Rows, Tabular
 from lotlab.require import at_most, between, distinct, named
 
 MAX_ORDERS = 10_000
@@ -68,7 +69,7 @@ class Order:
 
 
 @dataclass(frozen=True)
-class Instance:
+class Instance(Tabular):
     """Orders to select, split into lots and schedule over `periods` (n) periods of `period_length` (c)."""
 
     orders: tuple[Order, ...]
@@ -90,6 +91,17 @@ class Instance:
                 raise ValueError(
                     f"order {order.name!r} has {len(order.demand)} demands for {self.periods} periods"
                 )
+
+    def _rows(self) -> Rows:
+        orders = ((o.name, o.profit, o.holding_cost, o.setup_cost, o.committed) for o in self.orders)
+        demand = ((o.name, *due) for o in self.orders for due in enumerate(o.demand, 1))
+        routes = ((o.name, k, *astuple(step)) for o in self.orders for k, step in enumerate(o.route, 1))
+        return {
+            "orders": ("order profit holding_cost setup_cost committed", orders),
+            "demand": ("order period quantity", demand),
+            "routes": ("order step machine unit_time setup_time", routes),
+            "settings": ("name value", [("periods", self.periods), ("period_length", self.period_length)]),
+        }
 
     @property
     def machines(self) -> tuple[str, ...]:

@@ -87,4 +87,5 @@ LAYOUT = Layout(
         },
     },
     _complete,
+    maximise=True,
 )

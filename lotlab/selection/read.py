@@ -1,6 +1,5 @@
 """Reading a job shop's orders from their tables."""
 
-import os
 from dataclasses import replace
 
 from lotlab.selection.instance import (
@@ -15,10 +14,10 @@ from lotlab.selection.instance import (
     Step,
 )
 from lotlab.tables import Flag, Matrix, Number, Period, Source, Table, Text
-from lotlab.tables.source import read_source
+from lotlab.tables.source import Origin, read_source
 
 
-def read(path: str | os.PathLike[str]) -> Instance:
+def read(path: Origin) -> Instance:
     """Read the tables `orders`, `demand`, `routes` and `settings` from a folder or a workbook."""
     return read_source(path, ["orders", "demand", "routes", "settings"], _instance)
 

@@ -2,12 +2,15 @@
 
 import sys
 
+from lotlab.problems import lenient
 from lotlab.problems import reference as solve
 from lotlab.streaming import plan
 from lotlab.streaming.check import check
 from lotlab.streaming.instance import Instance, Lot
 from lotlab.streaming.plot import plot
 from lotlab.streaming.read import read
+
+check, plot = lenient(check), lenient(plot)
 
 __all__ = ["Instance", "Lot", "check", "plot", "read", "solve"]
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from lotlab.instances import Rows, Tabular
 from lotlab.require import distinct, named
 
 ASSEMBLY = "assembly"
@@ -46,7 +47,7 @@ class Lot:
 
 
 @dataclass(frozen=True)
-class Instance:
+class Instance(Tabular):
     """Lots to sequence and split. `machines` names the component machines, which all feed `assembly`."""
 
     machines: tuple[str, ...]
@@ -72,6 +73,18 @@ class Instance:
                 raise ValueError(f"lot {lot.name!r} needs a setup time and a unit time for each machine")
             if self.integer_sublots and lot.units % 1:
                 raise ValueError(f"lot {lot.name!r}: integer sublots need a whole number of units")
+
+    def _rows(self) -> Rows:
+        times = []
+        for lot in self.lots:
+            steps = zip(self.machines, lot.setup_times, lot.unit_times, strict=True)
+            assembly = (ASSEMBLY, lot.assembly_setup_time, lot.assembly_unit_time)
+            times += [(lot.name, *step) for step in (*steps, assembly)]
+        return {
+            "lots": ("lot units sublots", [(lot.name, lot.units, lot.sublots) for lot in self.lots]),
+            "times": ("lot machine setup_time unit_time", times),
+            "settings": ("name value", [("integer_sublots", self.integer_sublots)]),
+        }
 
     @property
     def operations(self) -> int:

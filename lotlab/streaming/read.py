@@ -1,7 +1,5 @@
 """Reading a lot streaming problem from its tables."""
 
-import os
-
 from lotlab.streaming.instance import (
     ASSEMBLY,
     MAX_LOTS,
@@ -15,10 +13,10 @@ from lotlab.streaming.instance import (
 )
 from lotlab.tables import Flag, Number, Source, Table, Text
 from lotlab.tables.names import folded, suggestions
-from lotlab.tables.source import read_source
+from lotlab.tables.source import Origin, read_source
 
 
-def read(path: str | os.PathLike[str]) -> Instance:
+def read(path: Origin) -> Instance:
     """Read the tables `lots` and `times`, and the optional setting `integer_sublots`."""
     return read_source(path, ["lots", "times"], _instance)
 

@@ -11,6 +11,8 @@ from pathlib import Path
 
 from lotlab import paths
 
+IN_MEMORY = Path("<DataFrames>")
+
 _collected: ContextVar[list[str] | None] = ContextVar("accounts", default=None)
 
 
@@ -68,7 +70,7 @@ def publish(path: Path, lines: list[str]) -> None:
     text = "\n  ".join([f"Read {path}", *lines])
     if (collected := _collected.get()) is not None:
         collected.append(text)
-    elif _in_notebook() and not path.resolve().is_relative_to(paths.DATA.resolve()):
+    elif _in_notebook() and path != IN_MEMORY and not path.resolve().is_relative_to(paths.DATA.resolve()):
         _display(text, "account")
 
 

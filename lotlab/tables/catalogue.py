@@ -15,10 +15,10 @@ _SEARCHED = 20
 class Catalogue:
     """The tables at a path. Those that it `needs` are asked for together."""
 
-    def __init__(self, path: Path, needs: Sequence[str]) -> None:
+    def __init__(self, path: Path, needs: Sequence[str], frames: Mapping[str, object] | None) -> None:
         self.path = path
         self.absent: dict[str, Mapping[str, Column]] = {}
-        self._sheets = [sheet for _, sheet in sheets(path)]
+        self._sheets = [sheet for _, sheet in sheets(path, frames)]
         self._titles = dict(enumerate(sheet.title for sheet in self._sheets))
         self._unused = dict(enumerate(self._sheets))
         found = names.match_tables(dict.fromkeys(needs, True), self._titles)

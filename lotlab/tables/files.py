@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
@@ -93,9 +93,13 @@ class Sheet:
             ) from None
 
 
-def sheets(path: Path) -> list[tuple[str, Sheet]]:
-    """Every table at a path, with its name as a keyword."""
-    if path.is_dir():
+def sheets(path: Path, frames: Mapping[str, Any] | None = None) -> list[tuple[str, Sheet]]:
+    """Every table at a path, or else among the DataFrames, with its name as a keyword."""
+    if frames is not None:
+        from lotlab.tables.dataframes import DataFrames
+
+        found = [Sheet(path, str(tab), DataFrames(path, frames)) for tab in frames]
+    elif path.is_dir():
         files = [file for file in sorted(path.iterdir()) if file.suffix.lower() in (".csv", ".tsv")]
         found = [Sheet(file) for file in files if not file.name.startswith(".")]
     elif not path.exists():

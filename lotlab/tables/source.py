@@ -8,13 +8,16 @@ from pathlib import Path
 from typing import Any, Self
 
 from lotlab.tables import layout, names, numerals, totals, units
-from lotlab.tables.account import InputError, counted, lacking, listed, publish, warn
+from lotlab.tables.account import IN_MEMORY, InputError, counted, lacking, listed, publish, warn
 from lotlab.tables.catalogue import Catalogue
 from lotlab.tables.cells import Unreadable
 from lotlab.tables.columns import Cells, Column, Text, identifier
 from lotlab.tables.layout import Matrix
 from lotlab.tables.numbers import Moment, Number
 from lotlab.tables.table import Table
+
+Origin = str | os.PathLike[str] | Mapping[str, Any]
+"""A folder of CSV files, a workbook, or a mapping of table names to DataFrames."""
 
 _SETTINGS = {"name": Text(), "value": Text(), "unit": Text(default=None)}
 _REFERRING = {"from", "to", "input", "output"}
@@ -26,7 +29,7 @@ class _NoTotal(InputError):
 
 
 def read_source(
-    path: Any, needs: Sequence[str], build: Callable[["Source"], Any], names: Sequence[str] = ()
+    path: Origin, needs: Sequence[str], build: Callable[["Source"], Any], names: Sequence[str] = ()
 ) -> Any:
     """Build an instance from its tables, in which the `names` are no totals."""
     try:
@@ -42,11 +45,10 @@ class Source:
     At the end of a `with` block, it gives the warnings that concern several tables and publishes its account.
     """
 
-    def __init__(
-        self, path: str | os.PathLike[str], needs: Sequence[str] = (), names: Sequence[str] = ()
-    ) -> None:
-        self.path = Path(path).expanduser()
-        self._catalogue = Catalogue(self.path, needs)
+    def __init__(self, path: Origin, needs: Sequence[str] = (), names: Sequence[str] = ()) -> None:
+        frames = path if isinstance(path, Mapping) else None
+        self.path = IN_MEMORY if isinstance(path, Mapping) else Path(path).expanduser()
+        self._catalogue = Catalogue(self.path, needs, frames)
         self._settings = Table("settings", str(self.path), {"name": [], "value": []})
         self._tables: list[Table] = []
         self._identifiers: list[tuple[Table, str]] = []

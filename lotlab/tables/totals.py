@@ -58,7 +58,8 @@ def remove(
     suspects = named.keys() | ([labels.index(None)] if labels.count(None) == 1 else [])
     suspects |= _unlike_the_rest(labels) if len(keys) == 1 else set()
     groups = [column for column in table.columns if column not in numbers]
-    sums = {column: _sums(table, column, suspects, groups) for column in numbers}
+    inner = {index for index in named if labels[index] is not None and labels[index] not in worded}
+    sums = {column: _sums(table, column, suspects, inner, groups) for column in numbers}
     halves = _halves(table, additive, labels) if len(keys) == 1 else set()
     doubts = {}
     for index in sorted(suspects | halves):
@@ -107,8 +108,13 @@ def _halves(table: Table, columns: Sequence[str], labels: list[Any]) -> set[int]
     return found
 
 
-def _sums(table: Table, column: str, suspects: set[int], groups: Sequence[str]) -> dict[int, int]:
-    """For each suspect, how many other rows add up to it: all, the run above or below it, or its group."""
+def _sums(
+    table: Table, column: str, suspects: set[int], inner: set[int], groups: Sequence[str]
+) -> dict[int, int]:
+    """For each suspect, how many other rows add up to it: all, the run above or below it, or its group.
+
+    An `inner` one, such as B, Total, can only be the sum of its group.
+    """
     own = _amounts(table, column) if suspects else []
     values = [0 if index in suspects else value for index, value in enumerate(own)]
     running, counts = [0, *accumulate(values)], [0, *accumulate(map(bool, values))]
@@ -122,7 +128,7 @@ def _sums(table: Table, column: str, suspects: set[int], groups: Sequence[str]) 
     edges, found = [-1, *sorted(suspects), len(own)], {}
     for index in suspects:
         at = bisect.bisect_left(edges, index)
-        runs = ((0, len(own)), (edges[at - 1] + 1, index), (index, edges[at + 1]))
+        runs = [(0, len(own)), (edges[at - 1] + 1, index), (index, edges[at + 1])] * (index not in inner)
         candidates = [(running[end] - running[start], counts[end] - counts[start]) for start, end in runs]
         candidates += [grouped[group, table[group][index]] for group in groups]
         found[index] = max(

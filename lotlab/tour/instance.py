@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from lotlab.instances import Rows, Tabular
 from lotlab.require import at_most, distinct, is_count, require
 
 MAX_CITIES = 1_500
@@ -27,7 +28,7 @@ class Arc(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Instance:
+class Instance(Tabular):
     cities: Sequence[City]
     arcs: Sequence[Arc]
 
@@ -50,3 +51,6 @@ class Instance:
             if not abs(cost) <= MAX_COST:
                 raise ValueError(f"{arc} needs a cost within ±1e12")
             reached[origin].add(destination)
+
+    def _rows(self) -> Rows:
+        return {"cities": ("city visits", self.cities), "costs": ("from to cost", self.arcs)}

@@ -1,14 +1,13 @@
 """Reading a tour's cities and costs from their tables."""
 
 import math
-import os
 
 from lotlab.tables import Matrix, Number, Source, Table, Text, warn
-from lotlab.tables.source import read_source
+from lotlab.tables.source import Origin, read_source
 from lotlab.tour.instance import MAX_CITIES, MAX_VISITS, Arc, City, Instance
 
 
-def read(path: str | os.PathLike[str]) -> Instance:
+def read(path: Origin) -> Instance:
     """Read the tables cities and costs."""
     return read_source(path, ["cities", "costs"], _instance)
 

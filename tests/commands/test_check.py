@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 import lotlab
-from lotlab.commands import export
+from lotlab import export
 from tests.commands.support import FORMS, OPTIMA, RELEASED, edit, instance, objective, released, run, table
 
 each_problem = pytest.mark.parametrize("problem", OPTIMA)

@@ -74,7 +74,9 @@ def test_a_finding_needs_a_clear_majority_or_a_clear_shortfall_from_the_print(ya
 def test_a_saving_is_unknown_if_the_quicker_run_was_cut_short(yao):
     first = pd.DataFrame({"seconds": [1, 1, 9, 9], "ended": [True, False, False, True]})
     second = pd.DataFrame({"seconds": [5, 5, 5, 5], "ended": [False, True, True, False]})
-    assert yao.sooner(first, second, "seconds").tolist() == pytest.approx([4, math.nan, -4, math.nan], nan_ok=True)
+    assert yao.sooner(first, second, "seconds").tolist() == pytest.approx(
+        [4, math.nan, -4, math.nan], nan_ok=True
+    )
 
 
 def test_a_run_reaches_a_plan_when_its_trace_does(yao):

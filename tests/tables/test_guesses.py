@@ -15,7 +15,7 @@ FILES = Path(__file__).parents[1] / "files"
 @pytest.mark.parametrize(
     ("problem", "name", "message"),
     [
-        ("pegging", "second_header", "rows 1 and 5: two different headers"),
+        ("pegging", "second_header", "rows 1 and 6: two different headers"),
         ("selection", "profit_per_unit", "'Profit per unit': a number per unit is not converted"),
         ("streaming", "time_per_lot", "a number per lot is not converted; give it per item"),
         ("selection", "quarters", "'Jun' and 'Q1', 'Q2' are two kinds of period"),
@@ -34,7 +34,6 @@ def test_an_unsafe_guess_is_refused(problem, name, message):
     ("problem", "name", "objective"),
     [
         ("pegging", "workbooks/carriage_return.xlsx", 78.5),
-        ("pegging", "workbooks/carriage_return_header.xlsx", 78.5),
         ("pegging", "workbooks/part_case.xlsx", 78.5),
         ("pharma", "soma", 0),
         ("tour", "infinite_cost", 8),
@@ -42,6 +41,12 @@ def test_an_unsafe_guess_is_refused(problem, name, message):
 )
 def test_an_ordinary_file_gives_its_optimum(problem, name, objective):
     assert lotlab.solve(quiet(problem, FILES / name)).objective == objective
+
+
+def test_a_line_break_in_a_header_keeps_its_name_and_unit():
+    found, usual = quiet("pegging", FILES / "workbooks/carriage_return_header.xlsx"), clean("pegging")
+    assert found.orders == usual.orders
+    assert [lot.remaining for lot in found.lots] == [24 * lot.remaining for lot in usual.lots]  # in days
 
 
 def test_one_equal_row_is_no_sum():

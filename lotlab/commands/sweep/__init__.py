@@ -50,6 +50,7 @@ def _run(points: dict[str, Point], out: Path, jobs: int | None, scheduler: str |
     missing = point.failure(lost or RuntimeError("not run"))
     outcomes = {key: _outcome(folders[key]) or each.describe(missing) for key, each in points.items()}
     results.write(outcomes, out)
+    results.join_runs(outcomes, out)
     failed = [each for each in outcomes.values() if each["status"] != "done"]
     return [str(lost)] if lost else [f"failed at {each['parameters']}: {each['error']}" for each in failed]
 

@@ -57,6 +57,16 @@ def _instance(given: str | None, beside: Path) -> tuple[str | None, Files]:
         return str(path), {}
 
 
+def _method(method: str, beside: Path) -> tuple[str, Files]:
+    """A method whose file is given in full, and that file. A relative path is tried beside the grid first."""
+    source, _, name = method.rpartition(":")
+    path = Path(source).expanduser()
+    path = beside / path if (beside / path).is_file() else path
+    if path.suffix in (".py", ".ipynb") and path.is_file():
+        return f"{path.resolve()}:{name}", {path.name: path.read_bytes()}
+    return method, {}
+
+
 def points(path: Path, grid_file: Path) -> dict[str, Point]:
     """Every combination of the grid's values, checked, by a digest of its code, data and parameters."""
     types = parameters.of(path)
@@ -69,13 +79,15 @@ def points(path: Path, grid_file: Path) -> dict[str, Point]:
     except InputError as error:
         raise InputError(f"{grid_file}: {error}") from None
     instances = {given: _instance(given, grid_file.parent) for given in axes.get("instance", [None])}
+    if "out" in axes:
+        raise InputError(f"{grid_file}: each point has a folder of its own; give the sweep's with --out")
     content = path.read_bytes()
     data = [file.read_bytes() for file in sorted(paths.DATA.rglob("*")) if file.is_file()]
     code = digest(installation(), notebook.source(path), notebook.source(path, "parameters"), data)
     digests = {given: digest(found[1]) for given, found in instances.items()}
-    return {
-        digest(code, experiment.key(values), digests[values.get("instance")]): Point(
-            path.name, content, values, *instances[values.get("instance")]
-        )
-        for values in experiment.grid(**axes)
-    }
+    found = {}
+    for values in experiment.grid(**axes):
+        methods = dict(_method(each, grid_file.parent) for each in values.get("methods") or ())
+        key = digest(code, experiment.key(values), digests[values.get("instance")], list(methods.values()))
+        found[key] = Point(path.name, content, values, *instances[values.get("instance")], methods)
+    return found

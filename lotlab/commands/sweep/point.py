@@ -3,7 +3,7 @@
 import shlex
 import tempfile
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +23,7 @@ class Point:
     parameters: dict[str, Any]
     instance: str | None
     instance_files: Files
+    methods: dict[str, Files] = field(default_factory=dict)
 
     def describe(self, outcome: dict[str, Any]) -> dict[str, Any]:
         """The content of point.json."""
@@ -40,6 +41,7 @@ def run(
     flags = [word for name, value in point.parameters.items() for word in ("-p", name, str(value))]
     command = shlex.join(["lotlab", "run", point.name.split("_")[0], *flags])
     values = {"jobs": jobs, **point.parameters} | ({"instance": point.instance} if point.instance else {})
+    values |= {"methods": list(point.methods)} if point.methods else {}
     try:
         with tempfile.TemporaryDirectory() as folder:
             unpack({point.name: point.notebook}, Path(folder))
@@ -59,6 +61,11 @@ def run_remotely(point: Point) -> tuple[dict[str, Any], Files]:
             unpack(point.instance_files, copy)
             workbook = copy / Path(point.instance).name
             point = replace(point, instance=str(workbook if workbook.is_file() else copy))
+        methods: dict[str, Files] = {}
+        for method, files in point.methods.items():
+            unpack(files, place := Path(folder) / f"method {len(methods)}")
+            methods[f"{place / next(iter(files))}:{method.rpartition(':')[2]}" if files else method] = files
+        point = replace(point, methods=methods)
         outcome = run(point, out, 1, scheduler, cancelled)
         if cancelled():
             raise RuntimeError("cancelled")

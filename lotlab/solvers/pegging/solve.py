@@ -9,7 +9,7 @@ import numpy as np
 from lotlab import clock
 from lotlab.pegging.check import check
 from lotlab.pegging.instance import Instance, Lot, Order, Release
-from lotlab.pegging.plan import tabulate
+from lotlab.pegging.plan import Peg, compact, tabulate
 from lotlab.result import Result, conclude, no_plan
 from lotlab.solvers.pegging import decomposition
 from lotlab.solvers.pegging.decomposition import Orders, Supply
@@ -96,15 +96,5 @@ class _Product:
             self.line[low:high] = window[best]
         return best is not None
 
-    def pegs(self) -> Iterator[tuple[Order, Lot | Release, int]]:
-        """The soonest items go to the first order of the line, and so on."""
-        sources, left = iter(self.sources), 0
-        for order in map(self.named.__getitem__, self.line.tolist()):
-            needed = order.quantity
-            while needed:
-                if not left:
-                    source = next(sources)
-                    left = source.quantity
-                items = min(needed, left)
-                needed, left = needed - items, left - items
-                yield order, source, items
+    def pegs(self) -> Iterator[Peg]:
+        return compact(map(self.named.__getitem__, self.line.tolist()), self.sources)

@@ -11,8 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from lotlab import problems
-from lotlab.commands import export, store
+from lotlab import export, problems
 from lotlab.result import Plan, PlanError
 from lotlab.tables import Flag, InputError, Number, Table, Text, layout, numerals, units
 from lotlab.tables.account import listed
@@ -20,6 +19,7 @@ from lotlab.tables.cells import Unreadable
 from lotlab.tables.columns import Cells, Column
 from lotlab.tables.files import Sheet, sheets
 
+SUMMARY, CHART = "summary", "chart"
 MAX_ROWS = 5_000_000
 KINDS: dict[type | None, Column] = {
     str: Text(),
@@ -29,28 +29,42 @@ KINDS: dict[type | None, Column] = {
 }
 
 
+def files(target: Path, problem: str) -> dict[str, Path]:
+    """Where each table, the summary and the chart go, for a folder or a .csv file."""
+    tables = [*problems.layout(problem).tables, SUMMARY]
+    if target.suffix.lower() != ".csv":
+        return {name: target / f"{name}.csv" for name in tables} | {CHART: target / "chart.png"}
+    others = {name: target.with_stem(f"{target.stem}_{name}") for name in tables[1:]}
+    return {tables[0]: target, **others, CHART: target.with_suffix(".png")}
+
+
+def read_summary(sheet: Sheet) -> dict[Any, Any]:
+    return {row.cells.get(0): row.cells.get(1) for row in sheet.open(len)[1]}
+
+
 class SavedPlan:
     """`decisions` has the columns that decide the plan, and `facts` its summary, if it has one."""
 
     def __init__(self, path: Path, problem: str, instance: Any) -> None:
         self.path, self.layout = path, problems.layout(problem)
         self._sheets = _sheets(path, problem)
-        self.facts = store.read_summary(self._sheets[store.SUMMARY]) if store.SUMMARY in self._sheets else {}
+        self.facts = read_summary(self._sheets[SUMMARY]) if SUMMARY in self._sheets else {}
         if (other := self.facts.get("problem")) in problems.PROBLEMS and other != problem:
             raise InputError(f"{path}: this is a plan for {other}, not for {problem}")
-        needed = [name for name, columns in self.layout.tables.items() if any(columns.values())]
+        needed = self._decided = self.layout.decided(self._sheets)
         if self._sheets.keys().isdisjoint(needed):
             raise InputError(f"{path}: this is no {problem} plan, which has the tables {listed(needed)}")
         self._tables = {name: self._table(name) for name in needed}
         self._names = _spellings(instance)
         self.decisions = {
-            name: _decisions(table, self.layout.tables[name], self._names)
-            for name, table in self._tables.items()
+            name: _decisions(table, needed[name], self._names) for name, table in self._tables.items()
         }
 
     def _table(self, name: str) -> Table:
         """The cells as they are written. An absent table has no rows."""
-        columns = {column: KINDS[kind] for column, kind in self.layout.tables[name].items()}
+        columns = {
+            column: KINDS[kind] for column, kind in {**self.layout.tables, **self._decided}[name].items()
+        }
         table = Table(name, str(self._sheets.get(name, self.path)), {column: [] for column in columns})
         if name in self._sheets:
             with warnings.catch_warnings(action="ignore"):  # a filter's hidden rows, or a column of notes
@@ -93,7 +107,7 @@ class SavedPlan:
 
 def _sheets(path: Path, problem: str) -> dict[str, Sheet]:
     if path.suffix.lower() == ".csv" and path.is_file():
-        return {name: Sheet(file) for name, file in store.files(path, problem).items() if file.is_file()}
+        return {name: Sheet(file) for name, file in files(path, problem).items() if file.is_file()}
     return dict(sheets(path))
 
 

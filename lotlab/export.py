@@ -8,6 +8,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from lotlab import paths
 from lotlab.charts import letters
 from lotlab.plans import Row
 from lotlab.result import Plan
@@ -31,6 +32,21 @@ def refuse_other_formats(target: Path, *suffixes: str) -> None:
         raise InputError(
             f"{target}: lotlab cannot write {target.suffix} here; give a folder, or a name in {choices}"
         )
+
+
+def refuse_existing(target: Path) -> None:
+    if target.is_file() or (target.is_dir() and any(target.iterdir())):
+        raise InputError(f"{target}: already exists; choose a new folder or workbook")
+
+
+def write_new(target: Path, tables: Plan, headers: Mapping[str, Sequence[str]]) -> None:
+    """Write a folder of CSV files, or an .xlsx workbook. Nothing is overwritten."""
+    refuse_existing(target)
+    refuse_other_formats(target, ".xlsx")
+    if target.suffix.lower() == ".xlsx":
+        return paths.write(target, as_workbook(tables, headers=headers))
+    for name, rows in tables.items():
+        paths.write(target / f"{name}.csv", as_csv(rows, headers[name]))
 
 
 def csv_text(text: str) -> str:
