@@ -28,11 +28,12 @@ records: $(READY)
 
 # Pin anew after a change to pyproject.toml. Needs uv. Then bring environment.yml into step.
 lock:
-	uv pip compile --quiet --universal --fork-strategy fewest --python-version 3.11 --all-extras \
+	uv pip compile --quiet --universal --fork-strategy fewest --python-version 3.11 --extra cluster --extra dev \
 		--no-header --no-annotate pyproject.toml -o requirements.txt
 
 $(READY): requirements.txt pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "lotlab needs Python 3.11 or later: try make PYTHON=python3.11")'
+	@$(PYTHON) -c 'import sys; sys.exit(0 if (3, 11) <= sys.version_info < (3, 15) else "lotlab needs Python 3.11 to 3.14: try make PYTHON=python3.13")'
+	@$(PYTHON) -c 'import sys, platform; sys.exit("lotlab does not install on an Intel Mac: numba has no wheel for it" if (sys.platform, platform.machine()) == ("darwin", "x86_64") else 0)'
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --no-deps --no-compile -r requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation -e .

@@ -33,6 +33,7 @@ dependencies:
       - pandas==3.1.2
       - papermill==2.7.0
       - platformdirs==4.15.1
+      - playwright==1.66.1
       - psutil==7.2.2
       - pydantic==2.14.4
       - pyscipopt==6.3.0

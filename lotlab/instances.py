@@ -13,6 +13,9 @@ Rows = dict[str, tuple[str, Iterable[Sequence[Any]]]]
 
 
 class Tabular:
+    def __init_subclass__(cls) -> None:
+        cls._repr_pretty_ = cls._repr_pretty_  # type: ignore[method-assign]  # or the dataclass's repr wins
+
     def _rows(self) -> Rows:
         raise NotImplementedError
 

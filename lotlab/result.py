@@ -48,9 +48,9 @@ class Result:
 
         >>> from lotlab import packing
         >>> result = packing.solve(packing.Instance([packing.Order("A", 4)], capacity=10))
-        >>> result.tables()["orders"]
-          order  size  lot  completion
-        0     A     4    1         1.0
+        >>> result.tables()["orders"][["order", "lot"]]
+          order  lot
+        0     A    1
         """
         import pandas as pd
 

@@ -1,5 +1,7 @@
 import os
+import re
 import signal
+from inspect import getsource
 
 import matplotlib
 import pytest
@@ -13,6 +15,15 @@ settings.register_profile(
     "lotlab", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("lotlab")
+
+
+def pytest_runtest_setup(item):
+    if (
+        os.name == "nt"
+        and hasattr(item, "function")
+        and re.search(r"\bsignal\b|symlink", getsource(item.function))
+    ):
+        pytest.skip("needs POSIX signals or links")
 
 
 @pytest.fixture(autouse=True)

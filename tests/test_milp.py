@@ -3,6 +3,7 @@
 import itertools
 import os
 import signal
+from importlib.util import find_spec
 
 import cvxpy as cp
 import highspy
@@ -16,7 +17,8 @@ from pytest import approx
 from lotlab import milp, paths
 from lotlab.milp.highs import Highs
 
-both = pytest.mark.parametrize("solver", ["SCIP", "HIGHS"])
+OPTIONAL = [name for name, package in {"CPLEX": "cplex", "GUROBI": "gurobipy"}.items() if find_spec(package)]
+each_solver = pytest.mark.parametrize("solver", ["SCIP", "HIGHS", *OPTIONAL])
 
 
 def market_split(slack, sense=cp.Minimize):
@@ -29,7 +31,7 @@ def market_split(slack, sense=cp.Minimize):
     return cp.Problem(sense(1000 + sign * cost), [] if slack else [miss == 0]), x
 
 
-@both
+@each_solver
 @settings(max_examples=25)
 @given(numbers=st.lists(st.integers(-5, 5), min_size=11, max_size=11), maximise=st.booleans())
 def test_matches_enumeration(solver, numbers, maximise):
@@ -51,14 +53,14 @@ def test_matches_enumeration(solver, numbers, maximise):
         assert (outcome.status, outcome.objective, outcome.bound, x.value) == ("infeasible", None, None, None)
 
 
-@both
+@each_solver
 @pytest.mark.parametrize("integer", [False, True])
 def test_an_all_zero_row_counts(solver, integer):
     x = cp.Variable(integer=integer)
     assert milp.solve(cp.Problem(cp.Minimize(x), [x >= 0, 0 * x >= 5]), solver).status == "infeasible"
 
 
-@both
+@each_solver
 @pytest.mark.parametrize("integer", [False, True])
 def test_an_unbounded_model_is_an_error(solver, integer):
     x = cp.Variable(2, integer=integer)
@@ -66,7 +68,7 @@ def test_an_unbounded_model_is_an_error(solver, integer):
         milp.solve(cp.Problem(cp.Minimize(x[0]), [x[0] <= x[1]]), solver)
 
 
-@both
+@each_solver
 def test_duals_of_one_variable_rows(solver):
     x = cp.Variable(2, nonneg=True)
     rows = [2 * x[0] <= 6, x[0] + x[1] == 5, x[1] >= 1]
@@ -74,7 +76,7 @@ def test_duals_of_one_variable_rows(solver):
     assert [row.dual_value for row in rows] == approx([1.5, 1, 0])
 
 
-@both
+@each_solver
 @pytest.mark.parametrize("sense", [cp.Minimize, cp.Maximize])
 def test_a_limit_with_an_incumbent_keeps_the_constant_and_the_sign(solver, sense):
     problem, _ = market_split(slack=True, sense=sense)
@@ -88,7 +90,7 @@ def test_a_limit_with_an_incumbent_keeps_the_constant_and_the_sign(solver, sense
     assert outcome.nodes <= 1
 
 
-@both
+@each_solver
 @pytest.mark.parametrize("limit", [{"node_limit": 1}, {"time_limit": 0}])
 def test_a_limit_without_an_incumbent_has_no_objective(solver, limit):
     problem, x = market_split(slack=False)
@@ -140,7 +142,7 @@ def test_highs_still_solves_after_other_code_has_sized_its_pool():
         highspy.Highs.resetGlobalScheduler(True)
 
 
-@both
+@each_solver
 @pytest.mark.parametrize("unit", [1e-8, 1e-10, 1e-30])
 def test_tiny_costs_are_not_taken_for_zero(solver, unit):
     x, values = cp.Variable(4, boolean=True), np.array([10, 13, 7, 8]) * unit

@@ -154,7 +154,7 @@ def test_one_program_is_judged_and_limits_read_lotlabs_clock(name):
 
 def test_conda_users_get_the_pinned_packages():
     project = tomllib.loads(text("pyproject.toml"))["project"]
-    groups = [project["dependencies"], *project["optional-dependencies"].values()]
+    groups = [project["dependencies"], *map(project["optional-dependencies"].get, ("cluster", "dev"))]
     wanted = {re.match(r"[\w-]+", line)[0].lower() for group in groups for line in group}
     pins = {line.split("==")[0]: line.split()[0] for line in text("requirements.txt").splitlines()}
     conda = yaml.safe_load(text("environment.yml"))["dependencies"][-1]["pip"]

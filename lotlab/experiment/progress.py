@@ -1,10 +1,11 @@
 """A progress bar, with the time left, that leaves no trace in a notebook's stored outputs."""
 
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from tqdm import tqdm
+
+from lotlab.tables.account import in_notebook
 
 
 class Line:
@@ -25,7 +26,7 @@ class Line:
 
 def line() -> Line | None:
     """A place for bars. It is made with or without work to do, so that a cell's outputs are the same."""
-    return Line() if "ipykernel" in sys.modules else None
+    return Line() if in_notebook() else None
 
 
 @contextmanager

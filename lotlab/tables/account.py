@@ -45,7 +45,7 @@ def warn(message: str) -> None:
     while frame and frame.f_back and frame.f_globals.get("__name__", "").startswith("lotlab."):
         frame = frame.f_back
     place = (frame.f_code.co_filename, frame.f_lineno) if frame else ("lotlab", 0)
-    if not _in_notebook():
+    if not in_notebook():
         warnings.warn_explicit(message, InputWarning, *place)
         return
     with warnings.catch_warnings(record=True) as unfiltered:
@@ -70,11 +70,11 @@ def publish(path: Path, lines: list[str]) -> None:
     text = "\n  ".join([f"Read {path}", *lines])
     if (collected := _collected.get()) is not None:
         collected.append(text)
-    elif _in_notebook() and path != IN_MEMORY and not path.resolve().is_relative_to(paths.DATA.resolve()):
+    elif in_notebook() and path != IN_MEMORY and not path.resolve().is_relative_to(paths.DATA.resolve()):
         _display(text, "account")
 
 
-def _in_notebook() -> bool:
+def in_notebook() -> bool:
     ipython = sys.modules.get("IPython")
     return ipython is not None and hasattr(ipython.get_ipython(), "kernel")
 

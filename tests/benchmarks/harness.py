@@ -3,13 +3,13 @@
 import argparse
 import json
 import multiprocessing
-import resource
 import subprocess
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import pandas as pd
+import psutil
 
 from lotlab import paths
 from lotlab.experiment import machine
@@ -80,4 +80,8 @@ def _measured(function, args):
     status = Path("/proc/self/status")
     if status.exists():  # on Linux, ru_maxrss would inherit the parent's peak
         return result, int(status.read_text().partition("VmHWM:")[2].split()[0]) / 2**10
+    if sys.platform == "win32":
+        return result, psutil.Process().memory_info().peak_wset / 2**20
+    import resource
+
     return result, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20

@@ -1,13 +1,14 @@
 """`lotlab run`."""
 
+import errno
 import signal
 from importlib.metadata import version
 
 import psutil
 import pytest
 
-from lotlab import claims, cli, paths
-from lotlab.commands import runner
+from lotlab import InputWarning, claims, cli, paths
+from lotlab.commands import runner, tasks
 from tests import toy
 
 
@@ -87,3 +88,12 @@ def test_the_version(capsys):
     with pytest.raises(SystemExit, match="0"):
         cli.main(["--version"])
     assert capsys.readouterr().out == f"lotlab {version('lotlab')}\n"
+
+
+def test_a_drive_without_locks_takes_a_run(tmp_path, monkeypatch):
+    def unsupported(*_):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", unsupported)
+    with pytest.warns(InputWarning, match="no file locks"), tasks.only_writer(tmp_path / "out"):
+        assert (tmp_path / "out").is_dir()

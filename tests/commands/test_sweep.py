@@ -50,13 +50,13 @@ def test_a_failing_point_is_reported_and_the_others_are_kept(sweep, tmp_path):
     assert (tmp_path / "out" / "results.png").read_bytes().startswith(b"\x89PNG")
 
 
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL], ids=["interrupt", "kill"])
+@pytest.mark.parametrize("how", ["SIGINT", "SIGKILL"])
 def test_after_a_stop_nothing_is_left_and_only_the_rest_is_run(sweep, tmp_path, how):
     (tmp_path / "hold-2").touch()
     process = sweep("seed: [1, 2]", "--jobs", "2")
     toy.until(lambda: toy.kernels(tmp_path, 2) and list(tmp_path.rglob("point.json")))
     children = [child.pid for child in psutil.Process(process.pid).children(recursive=True)]
-    process.send_signal(how)
+    process.send_signal(getattr(signal, how))
     assert "Traceback" not in process.communicate()[1]
     toy.until(lambda: all(map(toy.gone, children)))
     assert len(list((tmp_path / "out").rglob("*.ipynb"))) == 1
