@@ -18,3 +18,9 @@ MODULES = [
 def test_the_examples_give_what_they_show(name):
     found = doctest.testmod(importlib.import_module(name), optionflags=doctest.NORMALIZE_WHITESPACE)
     assert found.attempted and not found.failed
+
+
+def test_the_reference_pages_example_gives_what_it_shows():
+    page = paths.PACKAGE / "commands" / "book" / "reference.rst"
+    found = doctest.testfile(str(page), module_relative=False, optionflags=doctest.ELLIPSIS)
+    assert found.attempted and not found.failed

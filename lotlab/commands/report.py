@@ -21,8 +21,8 @@ instances, and enumeration on small instances for a theorem. A printed mean is c
 section that computes it.
 """
 
-ERRATUM = {"item": "Item", "where": "Where", "claim": "Claim", "printed": "Printed", "right": "Right"}
-CLAIM = {"item": "Item", "claim": "Claim", "printed": "Printed", "ours": "Ours", "note": "Note"}
+ERRATUM = {"where": "Where", "printed": "Printed", "right": "Right"}
+CLAIM = {"printed": "Printed", "ours": "Ours", "note": "Note"}
 SECTIONS = {
     "changing": ("Errata that change a result", ERRATUM | {"changes": "It changes", "note": "Why"}),
     "corrected": ("Errata that change no result", ERRATUM | {"note": "Why"}),
@@ -82,6 +82,12 @@ def _stale(ledgers: Ledgers) -> list[str]:
     return [f"**Judged without the stale runs** of {', '.join(names)}.\n"] * bool(names)
 
 
+def _entry(path: Path, row: Row, columns: dict[str, str]) -> str:
+    """An item of a list, which a narrow screen shows better than a table's row."""
+    facts = (f"*{title}:* {verbatim(row[name]).rstrip('.')}." for name, title in columns.items() if row[name])
+    return f"- **{_link('../', path, row)}. {verbatim(row['claim']).rstrip('.')}.** {' '.join(facts)}\n"
+
+
 def markdown(folder: Path) -> str:
     """The report on the notebooks in a folder. The errata that change a result come first."""
     ledgers = _ledgers(folder)
@@ -91,42 +97,34 @@ def markdown(folder: Path) -> str:
         found = _of_kind(ledgers, kind)
         parts += [f"## {title}\n", *["None.\n"] * (not found)]
         for path, rows in found.items():
-            cells = (
-                [_link("../", path, row) if name == "item" else verbatim(row[name]) for name in columns]
-                for row in rows
-            )
-            parts += [f"### {_name(path)}\n", _table(columns.values(), cells)]
+            parts += [f"### {_name(path)}\n", "".join(_entry(path, row, columns) for row in rows)]
     return "\n".join(parts)
 
 
+def _findings(path: Path) -> str:
+    """The list under a notebook's heading "What we found", with its links led from the front page."""
+    cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
+    prose = "\n\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown")
+    section = prose.partition("## What we found")[2].partition("\n## ")[0]
+    found = re.search(r"(?m)^(?:(?:\d+\.|-) .*\n(?: +.*\n)*)+", section)
+    return found[0].replace("](#", f"](notebooks/{path.name}#") if found else ""
+
+
 def front_page(folder: Path) -> str:
-    """In one screen: what was reproduced, what was corrected and what is open."""
+    """What held, what was wrong and what differs, in each notebook's own words. Then the counts."""
     ledgers = _ledgers(folder)
-    count = claims.count([row for rows in ledgers.values() for row in rows])
-
-    def section(kind: str, text: str) -> str:
-        return f"[{text}](docs/reproduction.md#{SECTIONS[kind][0].lower().replace(' ', '-')})"
-
-    def listed(kind: str) -> str:
-        groups = (
-            f"*{_name(path)}*: " + "; ".join({row["item"]: _link("", path, row) for row in rows}.values())
-            for path, rows in _of_kind(ledgers, kind).items()
-        )
-        return "".join(f" {group}." for group in groups)
-
-    changing = sum(map(len, _of_kind(ledgers, "changing").values()))
     parts = [
         "# lotlab\n",
-        "Documents on make-to-order lot planning, each derived, implemented and tested in a notebook. Code "
-        "gives every claim a [verdict](docs/reproduction.md). To plan with your own data, see "
+        "Documents on make-to-order lot planning, each derived, implemented and tested in a notebook. "
+        "Here is what became of their main conclusions. To plan with your own data, see "
         "[getting started](README.md).\n",
+    ]
+    for path in ledgers:
+        parts += [f"## {_title(path)}\n", f"[Read {_name(path)}](notebooks/{path.name})\n", _findings(path)]
+    parts += [
+        "## Every claim\n",
+        "Code gives each table, figure, theorem and finding a verdict. The "
+        "[reproduction report](docs/reproduction.md) defines and lists them, with the errata first.\n",
         _counts(ledgers, ""),
-        f"**Reproduced.** {section('reproduced', str(count['reproduced']))} claims hold as printed, and "
-        f"{section('stand-in', str(count['stand-in']))} more in pattern, on stand-ins for unpublished data. "
-        f"For {section('explained', str(count['explained']))}, it depends on how the text is read.\n",
-        f"**Corrected.** Of {count['corrected']} errata, {section('changing', str(changing))} change a "
-        f"result.{listed('changing')}\n",
-        f"**Open.** We cannot tell for {section('undecided', str(count['undecided']))} claims. For "
-        f"{section('differs', str(count['differs']))}, we disagree and do not know why.{listed('differs')}\n",
     ]
     return "\n".join(parts + _stale(ledgers))

@@ -2,12 +2,13 @@
 
 import re
 import shutil
-from urllib.parse import unquote, urlsplit
+from urllib.parse import quote, unquote, urlsplit
 
 import nbformat
 import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
+from playwright.sync_api import sync_playwright
 
 from lotlab import claims, display, notebook, paths
 from lotlab.commands import book, runner
@@ -21,7 +22,7 @@ def site(tmp_path_factory):
     shutil.copytree(paths.NOTEBOOKS, out / "notebooks", ignore=shutil.ignore_patterns(".*", "*.py"))
     shown = []
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(display, "display", lambda bundle, raw: shown.append(bundle))
+        patch.setattr(display, "display", lambda bundle, **_: shown.append(bundle))
         display.say(f"Late: {display.verbatim(NAME)}")
         display.table(pd.DataFrame({"order": [NAME]}))
     outputs = [nbformat.v4.new_output("display_data", data) for data in shown]
@@ -67,12 +68,13 @@ def test_every_link_leads_somewhere_and_nothing_is_loaded_from_the_network(pages
 @pytest.mark.parametrize("name", notebook.names())
 def test_every_claim_links_to_a_section_and_code_is_folded(site, pages, name):
     path = notebook.find(name)
-    page = pages[site / "notebooks" / f"{path.stem}.html"]
-    links = {link["href"] for link in pages[site / "docs" / "reproduction.html"].select("td a")}
-    for row in claims.stored(path)["claims"]:
-        assert f"../notebooks/{path.stem}.html{display.anchor(row['section'])}" in links
-    assert page.select("details.hide")
-    prose = " ".join(tag.get_text() for tag in page.select("article p"))
+    own = [page for file, page in pages.items() if file.name.startswith(path.stem)]
+    links = [link["href"] for link in pages[site / "docs" / "reproduction.html"].select("article li a")]
+    sections = {link.partition("#")[2] for link in links if path.stem in link}
+    assert {display.anchor(row["section"])[1:] for row in claims.stored(path)["claims"]} == sections
+    assert all(page.select("details.hide") for page in own)
+    assert "Show the solution" in str(own) and "described in the text around it" not in str(own)
+    prose = " ".join(tag.get_text() for page in own for tag in page.select("article p"))
     assert not re.findall(r".{0,30}\$.{0,30}", prose), "mathematics that the book shows as its source"
 
 
@@ -80,3 +82,82 @@ def test_users_text_stays_text(site, pages):
     article = pages[site / "notebooks" / "mine.html"].select_one("article")
     assert article.get_text().count(NAME) == 2
     assert not article.select(".cell_output :is(script, a, i, strong, .math)")
+
+
+def test_each_chapter_has_its_page_and_the_front_page_speaks_in_words(site, pages):
+    assert len([file for file in pages if "_chapter_" in file.name]) == 9
+    assert "Pegging is a sequencing problem" in pages[site / "index.html"].get_text()
+    assert {"lotlab.bench", "lotlab.pharma.check"} <= {
+        tag["id"] for tag in pages[site / "reference.html"].select("dt[id]")
+    }
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (
+        program := shutil.which("chromium")
+        or shutil.which("chromium-browser")
+        or shutil.which("google-chrome")
+    ):
+        pytest.skip("Chromium is not installed")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+def opened(browser, file, query="", **screen):
+    page = browser.new_page(**screen)
+    page.set_default_timeout(300_000)
+    page.goto(f"{file.as_uri()}{query}")
+    page.evaluate("new Promise(done => window.MathJax?.Hub ? MathJax.Hub.Queue(done) : done())")
+    return page
+
+
+CUT_OFF = """boxes => boxes.filter(box => {
+    const symbols = [...box.querySelectorAll('.mi, .mo, .mn, .mtext')];
+    const parts = () => symbols.map(x => x.getBoundingClientRect());
+    const frame = box.getBoundingClientRect(), left = Math.min(...parts().map(x => x.left));
+    box.scrollLeft = getComputedStyle(box).overflowX == 'auto' ? 1e6 : 0;
+    const right = Math.max(...parts().map(x => x.right));
+    return !parts().length || left < frame.left - 2 || right > Math.min(frame.right, innerWidth) + 2;
+}).map(box => box.textContent.slice(-200))"""
+
+
+@pytest.mark.parametrize("width", [390, 1280])
+def test_every_equation_can_be_read_to_its_end(site, pages, browser, width):
+    for file in (file for file, page in pages.items() if page.select("div.math")):
+        page = opened(browser, file, viewport={"width": width, "height": 800})
+        assert not page.eval_on_selector_all("div.math", CUT_OFF), file.name
+        assert not page.query_selector(".merror, .noError, .MathJax_Error"), file.name
+        assert page.evaluate("document.documentElement.scrollWidth") <= width, file.name
+        if width == 1280:
+            scrolling = "boxes => boxes.filter(box => box.scrollWidth > box.clientWidth + 2).length"
+            assert not page.eval_on_selector_all("div.math", scrolling), file.name
+        page.close()
+
+
+@pytest.mark.parametrize(
+    ("query", "name", "shows"),
+    [
+        ("Table 3.3", "yao2008", "LP setup"),
+        ("(3.1g)", "yao2008", "3.1f"),
+        ("yao (3.10)", "yao2008", "3.10"),
+        ("zhai (3.10)", "zhai2011", "I_{i0} = 0"),
+        ("figure 5-11", "zhai2011", "unproved plans"),
+        ("(18)", "kim2020", "S(i, j"),
+    ],
+)
+def test_a_number_is_found(site, browser, query, name, shows):
+    page = opened(browser, site / "search.html", f"?q={quote(query)}")
+    page.click("ul.search a")
+    page.wait_for_url(f"**/{name}*")
+    assert shows in page.locator(":target").evaluate("target => target.outerHTML")
+    page.close()
+
+
+def test_words_are_found_a_figure_enlarges_and_dark_mode_is_followed(site, browser):
+    page = opened(browser, site / "search.html", "?q=Hierholzer", color_scheme="dark")
+    page.click("ul.search a")
+    figure = page.locator(".cell_output img").first
+    figure.click()
+    assert page.locator("dialog.enlarged img").bounding_box()["width"] > figure.bounding_box()["width"]
+    assert page.get_attribute("html", "data-theme") == "dark"

@@ -1,16 +1,18 @@
 """The book: the front page, the executed notebooks and the manual, as a site that needs no network."""
 
 import io
+import json
 import re
 import shutil
 import tempfile
 from importlib.metadata import metadata
 from pathlib import Path
+from urllib.parse import unquote
 
-import nbformat
-
-from lotlab import claims, paths
+from lotlab import paths
 from lotlab.commands import report
+from lotlab.commands.book import pages
+from lotlab.display import anchor
 
 HERE = Path(__file__).parent
 
@@ -39,12 +41,19 @@ def write(out: Path) -> Path:
 
 def _gather(out: Path, source: Path) -> None:
     """The pages, laid out as in the project so that their links hold."""
-    notebooks = sorted((out / "notebooks").glob("*.ipynb"))
-    for path in notebooks:
-        paths.write(source / "notebooks" / path.name, nbformat.writes(_for_reading(path)))
-    for page in paths.ROOT.glob("docs/*.md"):
-        paths.write(source / "docs" / page.name, page.read_bytes())
-    paths.write(source / "docs" / "reproduction.md", (out / "docs" / "reproduction.md").read_bytes())
+    notebooks = {path.stem: pages.of(path) for path in sorted((out / "notebooks").glob("*.ipynb"))}
+    moved = {
+        f"{stem}{place}": name
+        for stem, parts in notebooks.items()
+        for name, page in parts.items()
+        for place in pages.anchors(page)
+    }
+    for stem, parts in notebooks.items():
+        for name, page in parts.items():
+            paths.write(source / "notebooks" / f"{name}.ipynb", _linked(json.dumps(page), moved, stem))
+    for file in (*paths.ROOT.glob("docs/*.md"), out / "docs" / "reproduction.md"):
+        paths.write(source / "docs" / file.name, _linked(file.read_text(encoding="utf-8"), moved))
+    paths.write(source / "reference.rst", (HERE / "reference.rst").read_bytes())
     readme = _readme()
     paths.write(
         source / "README.md", re.sub(r"(?m)^!\[.*\n", "", re.sub("^# .*", "# Getting started", readme))
@@ -52,8 +61,8 @@ def _gather(out: Path, source: Path) -> None:
     manual = [*re.findall(r"\]\((docs/\w+\.md)\)", readme.partition("## Manual")[2])]
     manual += [f"docs/{page.name}" for page in sorted(source.glob("docs/*.md"))]
     contents = {
-        "Notebooks": [f"notebooks/{path.name}" for path in notebooks],
-        "Manual": ["README.md", *dict.fromkeys(manual)],
+        "Notebooks": [f"notebooks/{stem}.ipynb" for stem in notebooks],
+        "Manual": ["README.md", *dict.fromkeys(manual), "reference.rst"],
     }
     trees = (
         f"\n```{{toctree}}\n:hidden:\n:caption: {caption}\n\n"
@@ -61,7 +70,7 @@ def _gather(out: Path, source: Path) -> None:
         + "```\n"
         for caption, pages in contents.items()
     )
-    paths.write(source / "index.md", report.front_page(out / "notebooks") + "".join(trees))
+    paths.write(source / "index.md", _linked(report.front_page(out / "notebooks"), moved) + "".join(trees))
 
 
 def _readme() -> str:
@@ -70,26 +79,11 @@ def _readme() -> str:
     return file.read_text(encoding="utf-8") if file.exists() else metadata("lotlab")["Description"]
 
 
-def _for_reading(path: Path) -> nbformat.NotebookNode:
-    """A notebook without the outputs that only programs read, and with a text for each picture."""
-    content = nbformat.read(path, as_version=4)
-    for cell in content.cells:
-        if cell.cell_type == "code":
-            cell.outputs = [output for output in cell.outputs if output.get("data") != {"text/plain": ""}]
-            cell.metadata["mystnb"] = {"image": {"alt": "A figure, described in the text around it"}}
-            for data in (output.data for output in cell.outputs if claims.MIME in output.get("data", {})):
-                del data[claims.MIME]
-                data["text/markdown"] = data["text/plain"]
-    content.cells = _joined(content.cells)
-    return content
+def _linked(text: str, moved: dict[str, str], notebook: str = "") -> str:
+    """With each link to a notebook's section led to that section's page. `notebook` is the one in hand."""
 
+    def led(link: re.Match[str]) -> str:
+        page = moved.get(f"{link[1] or notebook}{anchor(unquote(link[2]))}")
+        return f"{page}.html{anchor(unquote(link[2]))}" if page else link[0]
 
-def _joined(cells: list[nbformat.NotebookNode]) -> list[nbformat.NotebookNode]:
-    """Folded cells with nothing to show between them become one, and so take one line of the page."""
-    kept: list[nbformat.NotebookNode] = []
-    for cell in cells:
-        folded = all("hide-input" in each.metadata.get("tags", ()) for each in (*kept[-1:], cell))
-        if kept and folded and not kept[-1].outputs:
-            cell.source = f"{kept.pop().source}\n\n\n{cell.source}"
-        kept.append(cell)
-    return kept
+    return re.sub(r'(?:([\w-]+)\.ipynb|(?<=[("]))#([^)"\\\s]+)', led, text)

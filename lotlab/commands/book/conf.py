@@ -1,7 +1,10 @@
 """Sphinx's settings for the book."""
 
 project = html_title = "lotlab"
-extensions = ["myst_nb", "lotlab.commands.book.links"]
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+extensions += ["lotlab.commands.book.links", "lotlab.commands.book.numbered"]
+autodoc_typehints, autodoc_member_order, default_role = "none", "bysource", "literal"
+toc_object_entries, napoleon_use_ivar = False, True
 smartquotes = False  # it would change users' text
 
 nb_execution_mode = "off"
@@ -15,7 +18,15 @@ myst_update_mathjax = False
 mathjax_path = "mathjax/MathJax.js?config=TeX-AMS-MML_HTMLorMML-full,Safe"
 mathjax2_config = {
     "tex2jax": {"ignoreClass": "bd-container", "processClass": "math"},  # only what the pages mark as such
-    "HTML-CSS": {"availableFonts": [], "preferredFont": None, "webFont": "STIX-Web", "imageFont": None},
+    "HTML-CSS": {
+        "availableFonts": [],
+        "preferredFont": None,
+        "webFont": "STIX-Web",
+        "imageFont": None,
+        "matchFontHeight": False,
+        "EqnChunk": 1000,
+        "mtextFontInherit": True,
+    },
     "messageStyle": "none",
 }
 
@@ -24,9 +35,15 @@ html_theme_options = {
     "use_download_button": False,
     "home_page_in_toc": True,
     "show_toc_level": 2,
+    "secondary_sidebar_items": [],
     "navbar_persistent": [],
     "footer_content_items": [],
 }
-html_context = {"default_mode": "light"}
-html_static_path, html_css_files = ["book.css"], ["book.css"]
-html_copy_source = html_use_index = html_show_copyright = False
+html_context = {"default_mode": "auto"}
+html_sidebars = {
+    "**": ["navbar-logo.html", "search-button-field.html", "sbt-sidebar-nav.html", "page-toc.html"]
+}
+html_static_path = ["book.css", "book.js"]
+html_css_files, html_js_files = ["book.css"], ["numbered.js", "book.js"]
+html_show_search_summary = False  # a page on file:// cannot fetch one
+html_domain_indices = html_copy_source = html_use_index = html_show_copyright = False
