@@ -96,4 +96,4 @@ def reference(instance: Any, time_limit: float = 60.0, seed: int = 0) -> Result:
         raise ValueError(f"seed must be a whole number from 0, not {seed!r}")
     solver = importlib.import_module(f"lotlab.solvers.{problem_of(type(instance))}.solve")
     with clock.solving():
-        return solver.solve(instance, time_limit=time_limit, seed=int(seed))
+        return solver.solve(instance, time_limit=time_limit, seed=int(seed) % 2**31)

@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from lotlab import milp, paths
+from lotlab.milp import scip
 from lotlab.milp.highs import Highs
 
 OPTIONAL = [name for name, package in {"CPLEX": "cplex", "GUROBI": "gurobipy"}.items() if find_spec(package)]
@@ -105,12 +106,12 @@ def test_ctrl_c_inside_scip_is_raised(monkeypatch):
         def eventinitsol(self):
             os.kill(os.getpid(), signal.SIGINT)
 
-    class Model(pyscipopt.Model):
+    class Model(scip.Scip):
         def optimizeNogil(self):
             self.includeEventhdlr(Interrupter(), "interrupter", "presses Ctrl-C")
             self.optimize()
 
-    monkeypatch.setattr(pyscipopt, "Model", Model)
+    monkeypatch.setattr(scip, "Scip", Model)
     with pytest.raises(KeyboardInterrupt):
         milp.solve(market_split(slack=True)[0], "SCIP", node_limit=1000)
 

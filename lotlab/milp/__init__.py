@@ -135,6 +135,6 @@ def _as_scipy(model: Matrices, answer: Answer) -> Any:
 
     result = OptimizeResult(status=0, x=answer.values, fun=model.cost @ answer.values / model.scale)
     if answer.duals is not None:
-        result.eqlin = {"marginals": answer.duals[: model.equations] / model.scale}
-        result.ineqlin = {"marginals": answer.duals[model.equations :] / model.scale}
+        result.eqlin = {"marginals": answer.duals[model.left == model.right] / model.scale}
+        result.ineqlin = {"marginals": answer.duals[model.left < model.right] / model.scale}
     return result

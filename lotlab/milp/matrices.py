@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from lotlab import clock
@@ -18,25 +19,25 @@ GAP = TOLERANCE / 10
 
 @dataclass(frozen=True)
 class Matrices:
-    """Minimise cost·x + offset. The first `equations` rows equal `right`, and the others are at most it.
+    """Minimise cost·x + offset, subject to left ≤ rows·x ≤ right and lower ≤ x ≤ upper.
 
     The solvers' tolerances are absolute, and would take tiny costs for zero. So cost and offset are `scale`
     times the model's.
     """
 
     cost: np.ndarray
-    offset: float
     rows: sparse.csr_array
+    left: np.ndarray
     right: np.ndarray
-    equations: int
     lower: np.ndarray
     upper: np.ndarray
     integer: np.ndarray
+    offset: float = 0.0
     scale: float = 1.0
 
     @classmethod
     def compiled(cls, data: dict[str, Any], offset: float) -> "Matrices":
-        """From the data that cvxpy prepares for SciPy."""
+        """From the data that cvxpy prepares for SciPy: equations, and then rows with no left side."""
         size = len(data["c"])
         blocks = [sparse.csr_array((0, size) if data[name] is None else data[name]) for name in "AG"]
         right = np.concatenate([[] if data[name] is None else data[name] for name in "bh"])
@@ -50,12 +51,8 @@ class Matrices:
         integer[binary + data["int_vars_idx"]] = True
         rows = sparse.vstack(blocks, format="csr")
         scale = _scale(np.abs(data["c"][data["c"] != 0]))
-        equations = blocks[0].shape[0]
-        return cls(scale * data["c"], scale * offset, rows, right, equations, lower, upper, integer, scale)
-
-    @property
-    def left(self) -> np.ndarray:
-        return np.where(np.arange(len(self.right)) < self.equations, self.right, -np.inf)
+        left = np.where(np.arange(len(right)) < blocks[0].shape[0], right, -np.inf)
+        return cls(scale * data["c"], rows, left, right, lower, upper, integer, scale * offset, scale)
 
     def infeasible_or_unbounded(self, solve: Callable[..., "Answer"], deadline: float) -> "Answer":
         """Tell the two apart: without an objective, a model can only be infeasible."""
@@ -71,6 +68,12 @@ class Matrices:
             f"the model has {len(self.cost):,} variables and {len(self.right):,} constraints, more than this "
             f"licence of {solver} allows; use a full licence, or the solver HIGHS or SCIP"
         )
+
+
+def incidence(owner: np.ndarray, owners: int, weight: ArrayLike = 1.0) -> sparse.csr_array:
+    """The matrix that sums weighted items by their owner."""
+    entries = np.broadcast_to(weight, owner.shape).astype(float)
+    return sparse.csr_array((entries, (owner, np.arange(len(owner)))), shape=(owners, len(owner)))
 
 
 def _scale(costs: np.ndarray) -> float:

@@ -1,6 +1,7 @@
 """The SCIP backend."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pyscipopt
@@ -21,71 +22,79 @@ class _Tracer(pyscipopt.Eventhdlr):
     def eventexec(self, event: pyscipopt.scip.Event) -> None:
         if event.getType() == pyscipopt.SCIP_EVENTTYPE.BESTSOLFOUND:
             self.trace.note(incumbent=self.model.getSolObjVal(self.model.getBestSol()))
-        elif not self.model.isInfinity(abs(bound := self.model.getDualbound())):
-            self.trace.note(bound=bound)
+        elif math.isfinite(self.model.bound):
+            self.trace.note(bound=self.model.bound)
 
 
-def limit(scip: pyscipopt.Model, deadline: float) -> None:
-    """Have SCIP stop when lotlab's clock shows the deadline."""
-    scip.setParam("timing/clocktype", 1 if clock.counts_cpu() else 2)
-    scip.setParam("timing/statistictiming", False)  # each look at the CPU clock is a system call
-    scip.setParam("limits/time", min(max(deadline - clock.now(), 0), 1e20))
+class Scip(pyscipopt.Model):
+    """SCIP as all of lotlab uses it: silent, and stopped by lotlab's clock."""
+
+    def load(self, model: Matrices, deadline: float) -> bool:
+        """False if the deadline comes first."""
+        self.hideOutput()
+        self.variables = [
+            self.addVar(vtype="I" if integer else "C", lb=max(low, -1e20), ub=min(high, 1e20), obj=cost)
+            for cost, low, high, integer in zip(
+                model.cost, model.lower, model.upper, model.integer, strict=True
+            )
+        ]
+        self.addObjoffset(model.offset)
+        terms, self.constraints = list(map(Term, self.variables)), []
+        starts, columns, entries = (
+            part.tolist() for part in (model.rows.indptr, model.rows.indices, model.rows.data)
+        )
+        for row, sides in enumerate(np.c_[model.left, model.right].clip(-1e20, 1e20).tolist()):
+            if clock.now() > deadline:
+                return False
+            body = Expr({terms[columns[k]]: entries[k] for k in range(starts[row], starts[row + 1])})
+            self.constraints.append(self.addCons(ExprCons(body, *sides)))
+        return True
+
+    def values(self, solution: pyscipopt.scip.Solution | None = None) -> np.ndarray:
+        """A solution's values, by default those of the current node."""
+        return np.array([self.getSolVal(solution, variable) for variable in self.variables])
+
+    @property
+    def bound(self) -> float:
+        bound = self.getDualbound()
+        return math.copysign(math.inf, bound) if self.isInfinity(abs(bound)) else bound
+
+    def run_until(self, deadline: float) -> Answer:
+        self.setParam("timing/clocktype", 1 if clock.counts_cpu() else 2)
+        self.setParam("timing/statistictiming", False)  # each look at the CPU clock is a system call
+        self.setParam("limits/time", min(max(deadline - clock.now(), 0), 1e20))
+        try:
+            self.optimizeNogil()  # lets the process's other threads run
+        except Exception as error:  # pyscipopt has no error type of its own
+            if "LP solver" not in str(error):
+                raise
+            return Answer(-math.inf)  # numerical trouble: nothing that it found can be trusted
+        if self.getStatus() == "userinterrupt":  # SCIP swallows Ctrl-C
+            clock.interrupt()
+        values = self.values(self.getBestSol()) if self.getNSols() else None
+        finished = self.getStatus() in ("optimal", "gaplimit")
+        return Answer(self.bound, values, finished, nodes=self.getNTotalNodes())
 
 
 def solve(model: Matrices, deadline: float, node_limit: int | None, trace: Trace) -> Answer:
-    scip = pyscipopt.Model()
-    scip.hideOutput()
-    variables = [
-        scip.addVar(vtype="I" if whole else "C", lb=max(low, -1e20), ub=min(high, 1e20), obj=cost)
-        for cost, low, high, whole in zip(model.cost, model.lower, model.upper, model.integer, strict=True)
-    ]
-    scip.addObjoffset(model.offset)
-    terms = [Term(variable) for variable in variables]
-    starts, columns, entries = (
-        part.tolist() for part in (model.rows.indptr, model.rows.indices, model.rows.data)
-    )
-    constraints = []
-    for row, right in enumerate(np.minimum(model.right, 1e20).tolist()):
-        if clock.now() > deadline:
-            return Answer(-math.inf)
-        body = Expr({terms[columns[k]]: entries[k] for k in range(starts[row], starts[row + 1])})
-        constraints.append(scip.addCons(ExprCons(body, right if row < model.equations else None, right)))
-    linear = not model.integer.any()
+    scip, linear = Scip(), not model.integer.any()
+    if not scip.load(model, deadline):
+        return Answer(-math.inf)
     if linear:  # any reduction of the rows loses their duals
         scip.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
         scip.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
         scip.disablePropagation()
     else:
         scip.includeEventhdlr(_Tracer(trace), "trace", "")
-    limit(scip, deadline)
-    scip.setParam("limits/totalnodes", -1 if node_limit is None else node_limit)
-    scip.setParam("limits/gap", GAP)
-    try:
-        scip.optimizeNogil()  # lets a worker's other threads notice that it should stop
-    except Exception as error:  # pyscipopt has no error type of its own
-        if "LP solver" not in str(error):
-            raise
-        return Answer(-math.inf)  # numerical trouble: nothing that it found can be trusted
-    status = scip.getStatus()
-    if status == "userinterrupt":  # SCIP swallows Ctrl-C
-        clock.interrupt()
-    if status in ("unbounded", "inforunbd"):
+    scip.setParams({"limits/totalnodes": -1 if node_limit is None else node_limit, "limits/gap": GAP})
+    answer = scip.run_until(deadline)
+    if scip.getStatus() in ("unbounded", "inforunbd"):
         return model.infeasible_or_unbounded(solve, deadline)
-    nodes = scip.getNTotalNodes()
-    if status == "infeasible":
-        return Answer(math.inf, nodes=nodes)
-    bound = -math.inf if scip.isInfinity(abs(scip.getDualbound())) else scip.getDualbound()
-    if not scip.getNSols():
-        return Answer(bound, nodes=nodes)
-    best = scip.getBestSol()
-    values = np.array([best[variable] for variable in variables])
-    finished = status in ("optimal", "gaplimit")
-    duals = (
-        _duals(model, values, [scip.getDualSolVal(row) for row in constraints])
-        if linear and finished
-        else None
-    )
-    return Answer(bound, values, finished, duals, nodes)
+    if linear and answer.finished and answer.values is not None:
+        return replace(
+            answer, duals=_duals(model, answer.values, list(map(scip.getDualSolVal, scip.constraints)))
+        )
+    return answer
 
 
 def _duals(model: Matrices, values: np.ndarray, reported: list[float]) -> np.ndarray:

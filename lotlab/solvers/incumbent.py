@@ -1,51 +1,73 @@
-"""The best checked plan of a minimisation, with the best lower bound."""
+"""The best solution so far with the best bound on the optimum, and the result that follows from them."""
 
 import math
 import warnings
 from collections.abc import Callable
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Generic, TypeVar
 
 from lotlab.result import Plan, PlanError, Result, conclude, proved
+
+Solution = TypeVar("Solution")
 
 
 class SolverFault(RuntimeWarning):
     """One of our solvers has gone wrong, as when a checked plan beats its bound. Tests fail on it."""
 
 
-class Incumbent:
-    """`rounding` is a bound's absolute error. `refused` is set once the checker has refused a plan."""
+@dataclass(eq=False)
+class Incumbent(Generic[Solution]):
+    """A solver counts in its own unit: the instance's objective is `offset + unit × value`."""
 
-    def __init__(self, check: Callable[[Any, Plan], float], instance: Any, rounding: float = 0.0) -> None:
-        self.check, self.instance, self.rounding = check, instance, rounding
-        self.plan: Plan | None = None
-        self.cost, self.bound, self.refused = math.inf, -math.inf, False
+    solution: Solution
+    value: float = math.inf
+    bound: float = -math.inf
+    maximise: bool = False
+    unit: float = 1.0
+    offset: float = 0.0
+    rounding: float = 1e-9  # the bound's absolute error, in the instance's unit
+    running: tuple[float, float] | None = None  # the value and bound of a phase under way, for display
 
-    def offer(self, plan: Plan) -> bool:
-        """Keep a plan that passes the checker and is no dearer. Say whether it was kept."""
-        try:
-            cost = self.check(self.instance, plan)
-        except PlanError:  # within a solver's tolerances, but not within the checker's
-            self.refused = True
-            return False
-        if kept := cost <= self.cost:
-            self.plan, self.cost = plan, cost
+    def better(self, one: float, other: float) -> bool:
+        return one > other if self.maximise else one < other
+
+    def offer(self, solution: Solution, value: float) -> bool:
+        """Keep the solution if it is the best so far, and say whether it is."""
+        if kept := self.better(value, self.value):
+            self.solution, self.value = solution, value
         return kept
 
-    def raise_bound(self, bound: float) -> None:
-        self.bound = max(self.bound, bound)
+    def tighten(self, bound: float) -> None:
+        if self.better(self.bound, bound):
+            self.bound = bound
 
     @property
     def settled(self) -> bool:
-        """Whether more search is useless: the bound has reached the cost, or shows that there is no plan."""
-        return self.bound >= self.cost or proved(self.cost, self.bound)
+        """Whether more search is useless: the bound has met the value, or shows that there is no solution."""
+        return not self.better(self.bound, self.value) or proved(self.value, self.bound)
 
-    def result(self, started: float) -> Result:
-        """There must be a plan. A bound that it beats by more than rounding is reported and dropped."""
-        assert self.plan is not None
-        try:
-            return conclude(self.check, self.instance, self.plan, started, self.bound, rounding=self.rounding)
-        except PlanError as error:
-            message = f"Nothing is proved, through a fault in lotlab: {error}. Please report it."
-            warnings.warn(message, SolverFault, stacklevel=2)
-            return replace(conclude(self.check, self.instance, self.plan, started), message=message)
+
+def checked_value(check: Callable[[Any, Plan], float], instance: Any, plan: Plan) -> float:
+    """Infinite for a plan that lies within a MIP solver's tolerances, but not within the checker's."""
+    try:
+        return check(instance, plan)
+    except PlanError:
+        return math.inf
+
+
+def result(
+    check: Callable[[Any, Plan], float], instance: Any, plan: Plan, started: float, *parts: Incumbent[Any]
+) -> Result:
+    """The checked plan, with the sum of its independent parts' bounds.
+
+    A bound that the plan beats by more than rounding is reported and dropped.
+    """
+    bound = math.fsum(part.offset + part.unit * part.bound for part in parts)
+    maximise, rounding = any(part.maximise for part in parts), sum(part.rounding for part in parts)
+    try:
+        return conclude(check, instance, plan, started, bound, maximise, rounding)
+    except PlanError as error:
+        message = f"Nothing is proved, through a fault in lotlab: {error}. Please report it."
+        unproved = replace(conclude(check, instance, plan, started), message=message)
+        warnings.warn(message, SolverFault, stacklevel=2)
+        return unproved

@@ -33,7 +33,10 @@ def deliveries(rng, periods, density, quantity):
 
 
 def selection_shop(purpose, number):
-    """6 to 120 orders, 3 to 20 machines and 2 to 12 periods. All orders would take 50 to 250% of the time."""
+    """6 to 120 orders, 3 to 20 machines and 2 to 12 periods. All orders would take 50 to 250% of the time.
+
+    In every fifth shop, each route has one step.
+    """
     rng = experiment.rng(0, "broad selection", purpose, number)
     count, machines, periods = size(rng, 6, 120), size(rng, 3, 20), size(rng, 2, 12)
     longest, density = size(rng, 2, min(machines, 10)), rng.uniform(0.2, 0.9)
@@ -41,7 +44,7 @@ def selection_shop(purpose, number):
     margin, holding, setup_cost = spread(rng, 10, 40), spread(rng, 0.1, 2), spread(rng, 10, 200)
     orders, work = [], []
     for i in range(count):
-        stops = rng.permutation(machines)[: rng.integers(longest // 2, longest) + 1]
+        stops = rng.permutation(machines)[: 1 if number % 5 == 4 else rng.integers(longest // 2, longest) + 1]
         route = tuple(selection.Step(f"m{k}", math.ceil(unit_time()), round(setup_time())) for k in stops)
         demand = deliveries(rng, periods, density, quantity)
         money = round(margin() * sum(demand)), round(holding(), 2), round(setup_cost())
@@ -142,6 +145,19 @@ def small_buckets(rng):
     setups = tuple(ches.Setup(*pair, round(setup_cost())) for pair in itertools.permutations(names, 2))
     machine = ches.Machine("m", 1, tuple(ches.Recipe(name, 1, one, one) for name in names), setups)
     return ches.Instance(products, [machine], periods, repeat_across_periods=True)
+
+
+def gap(instance, result):
+    """In percent: of the bound on the profit, of the cost, or in `ches` of the costs before revenue."""
+    if result.status in ("optimal", "infeasible"):
+        return 0.0
+    if result.objective is None or result.bound is None:
+        return 100.0
+    base = max(result.objective, result.bound)
+    if isinstance(instance, ches.Instance):
+        price = {product.name: product.price for product in instance.products}
+        base = result.objective + sum(price[row["product"]] * row["sold"] for row in result.plan["stock"])
+    return min(100 * abs(result.objective - result.bound) / base, 100.0)
 
 
 GENERATORS = {"selection": selection_shop, "pharma": pharma_plant, "ches": ches_plant}

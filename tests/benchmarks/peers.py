@@ -16,8 +16,9 @@ from scipy.sparse.csgraph import connected_components
 
 import lotlab
 from lotlab import milp
+from lotlab.milp.matrices import incidence
 from lotlab.result import TOLERANCE
-from lotlab.solvers.pharma.network import Network, incidence
+from lotlab.solvers.pharma.network import Network
 from tests.benchmarks.harness import figures
 
 
@@ -182,12 +183,12 @@ def pigment_paths(instance, time_limit):
 
 def pharma_cuts(instance, time_limit):
     """More than a page: our own tightened model and its cuts in HiGHS, without annealing or columns."""
+    from lotlab.solvers.pharma import cuts, mip
+    from lotlab.solvers.pharma.best import Best
     from lotlab.solvers.pharma.model import Model
-    from lotlab.solvers.pharma.search import Search
 
-    search, started = Search(Model(Network(instance))), time.perf_counter()
-    search.families = []  # or it would leave the cuts unfinished for the columns' sake
-    search.relax(0.4 * time_limit)
-    search.branch(started + time_limit - time.perf_counter())
-    status = "optimal" if search.done else "feasible"
-    return milp.Outcome(status, search.cost, search.bound, time.perf_counter() - started, 0)
+    best, started = Best(model := Model(Network(instance))), time.perf_counter()
+    cuts.tighten(model, started + 0.4 * time_limit, started + 0.4 * time_limit)
+    mip.branch_and_bound(model, best, started + time_limit, np.random.default_rng(0))
+    status = "optimal" if best.settled else "feasible"
+    return milp.Outcome(status, best.value, best.bound, time.perf_counter() - started, 0)

@@ -36,18 +36,18 @@ def notebook():
 
 def cp_sat_alone(instance, time_limit):
     """Our own full CP-SAT model, with its lot caps and cuts, but no search, split or partial sequencing."""
-    from lotlab.solvers.selection.exact import solve_relaxed
-    from lotlab.solvers.selection.outcome import merge, plan_of
-    from lotlab.solvers.selection.prices import best_alone
-    from lotlab.solvers.selection.screening import Screen
+    from lotlab.solvers.selection.cp_sat import solve_relaxed
+    from lotlab.solvers.selection.lagrangian import standalone_bounds
+    from lotlab.solvers.selection.plans import merge, plan_of
+    from lotlab.solvers.selection.screening import Screening
     from lotlab.solvers.selection.shop import build_shop
 
     started, shop = time.perf_counter(), build_shop(instance)
-    alone = best_alone(shop)
-    kept = np.flatnonzero(alone > 0)
-    relaxed = solve_relaxed(shop.subset(kept), alone[kept], shop.periods, 0.0, started + time_limit)
+    standalone = standalone_bounds(shop)
+    kept = np.flatnonzero(standalone > 0)
+    relaxed = solve_relaxed(shop.subset(kept), standalone[kept], shop.periods, 0.0, started + time_limit)
     solution = merge(shop, [] if relaxed.solution is None else [(kept, relaxed.solution)])
-    plan = plan_of(instance, shop, solution, Screen(alone, alone))
+    plan = plan_of(instance, shop, solution, Screening(standalone, standalone))
     return conclude(selection.check, instance, plan, started, relaxed.bound, maximise=True)
 
 
@@ -56,7 +56,7 @@ def cp_sat_presolved(instance, time_limit):
     solver = cp_model.CpSolver()
     solver.parameters.num_workers, solver.parameters.catch_sigint_signal = 1, False
     solver.parameters.presolve_inclusion_work_limit = 0  # this step can prove wrong optima
-    with mock.patch("lotlab.solvers.selection.exact._solver", return_value=solver):
+    with mock.patch("lotlab.solvers.selection.cp_sat._solver", return_value=solver):
         return cp_sat_alone(instance, time_limit)
 
 

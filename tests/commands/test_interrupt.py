@@ -8,7 +8,7 @@ import pytest
 
 import lotlab
 from lotlab import clock, problems
-from lotlab.solvers.branching import _Repair
+from lotlab.solvers.branching import _PrimalHeuristic
 from tests.commands.support import OPTIMA, instance, objective, run
 
 
@@ -39,7 +39,7 @@ def test_the_best_plan_is_printed_and_written_with_a_valid_bound(problem, capfd,
 
 
 def test_scip_keeps_its_plan_and_its_own_message_stays_out_of_the_json(capfd, monkeypatch):
-    press(monkeypatch, _Repair, "heurexec", {1})
+    press(monkeypatch, _PrimalHeuristic, "heurexec", {1})
     status, out, _ = run(capfd, "solve", "ches", instance("ches"), "--json")
     result = json.loads(out)
     assert status == 130 and result["bound"] <= -1019 + 1e-6 <= result["objective"] + 2e-6

@@ -12,15 +12,15 @@ from hypothesis import strategies as st
 
 import lotlab
 from lotlab import PlanError, ches, pharma, problems
-from lotlab.solvers.ches import course
+from lotlab.solvers.ches import portfolio
 from lotlab.solvers.incumbent import SolverFault
-from lotlab.solvers.pharma import search
+from lotlab.solvers.pharma import best
 from tests.ches.support import EXAMPLE
 from tests.packing import support as packing
 from tests.pegging import support as pegging
 from tests.pharma.support import SMALL, optimum, tiny_plants
 from tests.selection import support as selection
-from tests.solvers.pharma.test_columns import chains
+from tests.solvers.pharma.test_column_generation import chains
 from tests.streaming import support as streaming
 from tests.tour import support as tour
 
@@ -116,11 +116,8 @@ def test_changeovers_of_99999999_hours(number, known):
 
 
 def test_a_bound_that_a_plan_beats_is_called_our_fault(monkeypatch):
-    def fooled(method):
-        return lambda self, *arguments: (method(self, *arguments), self.raise_bound(1e12))[0]
-
-    monkeypatch.setattr(search.Search, "relax", fooled(search.Search.relax))
-    monkeypatch.setattr(course.Course, "_branch", fooled(course.Course._branch))
+    for incumbent in (best.Best, portfolio.Portfolio):
+        monkeypatch.setattr(incumbent, "tighten", lambda self, bound: setattr(self, "bound", 1e12))
     for instance in (pharma.read(SMALL), ches.read(EXAMPLE)):
         with pytest.warns(SolverFault):
             result = lotlab.solve(instance)

@@ -1,24 +1,25 @@
-"""Simulated annealing of a draft, while the prices of its broken rules adapt."""
+"""Simulated annealing of the working solution, while the penalties for its broken rules adapt."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from lotlab import clock
 from lotlab.solvers.ches import moves
-from lotlab.solvers.ches.draft import BANNED, COST, TINY, Prices, staging
-from lotlab.solvers.ches.opening import first_draft
+from lotlab.solvers.ches.construction import first_solution
 from lotlab.solvers.ches.plant import Plant
+from lotlab.solvers.ches.working import BANNED, COST, TINY, Penalties, staging
 
 HOT, COLD = 0.22, 0.015
 """The first and the last temperature, as shares of a typical lot's setup and holding cost."""
 
-HOPE = 0.8
-"""In the same unit: most changes whose setups cost more than this, and the temperature, are not priced."""
+ALLOWANCE = 0.8
+"""In the same unit: most changes whose setups cost more than this, and the temperature, are not evaluated."""
 
 STRICT = 0.9
 HARDEST = 1_000
-"""From this share of a run on, the prices of broken rules rise, in the end by this factor."""
+"""From this share of a run on, the penalties for broken rules rise, in the end by this factor."""
 
 BRIEF = 3_000
 """With fewer moves than this for each slot, a run starts cooler."""
@@ -26,11 +27,11 @@ BRIEF = 3_000
 
 class Annealer:
     def __init__(self, plant: Plant, seed: int = 0) -> None:
-        self.plant, self.draft, self.staged = plant, first_draft(plant), staging(plant)
-        self.best = self.draft._replace(
-            lot=self.draft.lot.copy(), size=self.draft.size.copy(), totals=np.full(3, np.inf)
+        self.plant, self.working, self.staged = plant, first_solution(plant), staging(plant)
+        self.best = self.working._replace(
+            lot=self.working.lot.copy(), size=self.working.size.copy(), totals=np.full(3, np.inf)
         )
-        self.slots, self.rate = len(self.draft.lot), 1e6  # moves in a second, until that is measured
+        self.slots, self.rate = len(self.working.lot), 1e6  # moves in a second, until that is measured
         lots = plant.high.max(axis=1)
         setups = plant.setup[np.isfinite(plant.setup)]
         held = lots * plant.holding[plant.product].mean(axis=1)
@@ -41,44 +42,45 @@ class Annealer:
         moves.seed(seed)
 
     @property
-    def cost(self) -> float:
-        """That of the best plan, without the revenue of the demand itself. Infinite while there is none."""
-        return float(self.best.totals[COST])
+    def value(self) -> float:
+        """The best plan's net cost, in the plant's money. Infinite while there is none."""
+        return float(self.best.totals[COST] - self.plant.price @ self.plant.demand.sum(axis=1))
 
     def repair(self, deadline: float) -> None:
-        """Mend the first draft. A small plant gets a few rounds whatever the time."""
-        prices, count = self._prices(), max(2_000, 2 * self.slots)
-        self._harden(prices, 100)
+        """Repair the first solution. A small plant gets a few rounds whatever the time."""
+        penalties, count = self._penalties(), max(2_000, 2 * self.slots)
+        self._harden(penalties, 100)
         for step in range(200):
-            self._wander(prices, COLD, count if step else 0)
-            self._harden(prices, 1.1)
-            if self.cost < math.inf or (clock.now() > deadline and step * count > 200_000):
+            self._anneal(penalties, COLD, count if step else 0)
+            self._harden(penalties, 1.1)
+            if self.value < math.inf or (clock.now() > deadline and step * count > 200_000):
                 break
 
-    def run(self, count: float, deadline: float) -> None:
-        """Anneal for so many moves, or for as many as the time allows."""
+    def run(self, count: float, deadline: float) -> Iterator[None]:
+        """Anneal for so many moves, or for as many as the time allows. Yields after each few."""
         started, chunk = clock.now(), max(2_000, 2 * self.slots)
         if started >= deadline or not self.slots:
             return
         hot = max(COLD, HOT * min(1, min(count, self.rate * (deadline - started)) / self.slots / BRIEF))
-        prices, done, progress = self._prices(), 0, 0.0
+        penalties, done, progress = self._penalties(), 0, 0.0
         while progress < 1:
-            self._wander(prices, hot * (COLD / hot) ** progress, chunk)
+            self._anneal(penalties, hot * (COLD / hot) ** progress, chunk)
             done, before, late = done + chunk, progress, (clock.now() - started) / (deadline - started)
             progress = max(done / count, late if late > 0.02 else 0)  # a short run ignores the clock
-            self._adapt(prices)
+            self._adapt(penalties)
+            yield
             if progress > STRICT:
-                self._harden(prices, HARDEST ** ((min(progress, 1) - max(before, STRICT)) / (1 - STRICT)))
+                self._harden(penalties, HARDEST ** ((min(progress, 1) - max(before, STRICT)) / (1 - STRICT)))
         self.rate = done / max(clock.now() - started, 1e-3)
 
-    def _wander(self, prices: Prices, temperature: float, count: int) -> None:
-        state = self.plant, self.draft, self.staged, prices, self.best
-        moves.wander(*state, temperature * self.scale, HOPE * self.scale, count)
+    def _anneal(self, penalties: Penalties, temperature: float, count: int) -> None:
+        state = self.plant, self.working, self.staged, penalties, self.best
+        moves.anneal(*state, temperature * self.scale, ALLOWANCE * self.scale, count)
 
-    def _prices(self) -> Prices:
-        blocks, lots = len(self.draft.load), np.ones(len(self.plant.price))
+    def _penalties(self) -> Penalties:
+        blocks, lots = len(self.working.load), np.ones(len(self.plant.price))
         np.maximum.at(lots, self.plant.product, self.plant.high.max(axis=1))
-        return Prices(
+        return Penalties(
             banned=np.array([3 * self.scale]),
             short=self.scale / lots + self.plant.production.max(axis=1),
             time=np.zeros(blocks),
@@ -86,13 +88,16 @@ class Annealer:
             overtime=np.full(blocks, 0.03 * self.scale / self.lot_time),
         )
 
-    def _adapt(self, prices: Prices) -> None:
-        """Raise the price of each rule that is broken now, and let that of spare time fall."""
-        draft = self.draft
-        for price, broken in ((prices.banned, draft.totals[BANNED] > 0), (prices.short, draft.short > TINY)):
-            np.minimum(price * np.where(broken, 1.005, 1), 1e15, out=price)
-        np.maximum(prices.time + 0.02 * prices.stiffness * (draft.load - 1), 0, out=prices.time)
+    def _adapt(self, penalties: Penalties) -> None:
+        """Raise the penalty for each rule that is broken now, and let that of spare time fall."""
+        working = self.working
+        for penalty, broken in (
+            (penalties.banned, working.totals[BANNED] > 0),
+            (penalties.short, working.short > TINY),
+        ):
+            np.minimum(penalty * np.where(broken, 1.005, 1), 1e15, out=penalty)
+        np.maximum(penalties.time + 0.02 * penalties.stiffness * (working.load - 1), 0, out=penalties.time)
 
-    def _harden(self, prices: Prices, factor: float) -> None:
-        for price in (prices.banned, prices.short, prices.overtime):
-            price *= factor
+    def _harden(self, penalties: Penalties, factor: float) -> None:
+        for penalty in (penalties.banned, penalties.short, penalties.overtime):
+            penalty *= factor

@@ -1,4 +1,10 @@
-"""Connectivity: every product that a machine makes in a period is reached from that period's first lot."""
+"""Connectivity cuts: every product that a machine makes in a period is reached from that period's first lot.
+
+    Σ_{i not in S, j in S} X[i, j] ≥ Θ[u]   for every set S of products, and u in S
+
+X counts the setups, with the period's start as an i outside S, and Θ says whether u is made. A sequence that
+holds u must enter S. These are Dantzig, Fulkerson and Johnson's (1954) cuts, separated by maximum flow.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator

@@ -1,4 +1,14 @@
-"""The mixed-integer model, with its connectivity constraints held back."""
+"""The mixed-integer model: Yao's (2008) CHESP without its flows. The `cuts` are lazy constraints.
+
+Its LP is tightened by Krarup and Bilde's (1977) facility location form. With w[t, l] the part of period l's
+demand d[l] that a machine makes in period t, Θ[t] whether it makes the product then, and I the stock,
+
+    w[t, l] ≤ d[l] Θ[t],    Σ_l w[t, l] ≤ made[t],    I[t − 1] + Σ_{t ≤ s ≤ l' ≤ l} w[s, l'] ≥ d[t] + … +
+    d[l].
+
+A plan satisfies these if it serves its demand first in, first out. Both kinds also get their mixed-integer
+rounding by the largest lot size.
+"""
 
 import math
 from collections import defaultdict
@@ -53,9 +63,9 @@ class Model:
             self._stock(product)
 
     def _column(
-        self, cost: float = 0, upper: float = 1, whole: bool = False, lower: float = 0, priority: int = 0
+        self, cost: float = 0, upper: float = 1, integer: bool = False, lower: float = 0, priority: int = 0
     ) -> int:
-        self.columns.append(Column(min(cost / self.money, DEAREST), lower, upper, whole, priority))
+        self.columns.append(Column(min(cost / self.money, DEAREST), lower, upper, integer, priority))
         return len(self.columns) - 1
 
     def _row(
@@ -74,12 +84,12 @@ class Model:
         for name, unit_time, low, high, _ in machine.recipes:
             most[name] = math.floor(min(enough, capacity / unit_time / low[t] * (1 + 1e-9)))
             unit, full = self.unit[name], capacity / unit_time
-            lots = block.lots[name] = self._column(upper=most[name], whole=True, priority=1)
-            used = block.used[name] = self._column(whole=True, priority=1)
+            lots = block.lots[name] = self._column(upper=most[name], integer=True, priority=1)
+            used = block.used[name] = self._column(integer=True, priority=1)
             made = block.made[name] = self._column(self.products[name].production_cost[t] * unit, full / unit)
             opens = t == 0 and name == machine.first_product
-            first = block.moves[OUTSIDE, name] = self._column(whole=True, lower=opens)
-            last = block.moves[name, OUTSIDE] = self._column(whole=True)
+            first = block.moves[OUTSIDE, name] = self._column(integer=True, lower=opens)
+            last = block.moves[name, OUTSIDE] = self._column(integer=True)
             self._row([(1, made), (-low[t] / unit, lots)], lower=0)
             self._row([(1, made), (-min(high[t], full) / unit, lots)], upper=0)
             self._row([(1, made), (-full / unit, used)], upper=0)
@@ -89,7 +99,7 @@ class Model:
         shortest = {recipe.product: recipe.unit_time * recipe.min_lot[t] for recipe in machine.recipes}
         for before, after, cost in machine.setups:
             if shortest[before] + shortest[after] <= capacity * (1 + 1e-6):
-                block.moves[before, after] = self._column(cost, min(most[before], most[after]), whole=True)
+                block.moves[before, after] = self._column(cost, min(most[before], most[after]), integer=True)
         entering, leaving = defaultdict(list), defaultdict(list)
         for (i, j), column in block.moves.items():
             leaving[i].append(column)

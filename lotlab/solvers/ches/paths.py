@@ -1,7 +1,9 @@
 """Where a period holds one lot at most: a product's path through (period, lots so far, set up or not).
 
 The changeover flow alone can be set up for every product a little, and never change. A path cannot: it must
-reach each due date with enough lots, and pays a changeover whenever it starts up.
+reach each due date with enough lots, and pays a changeover whenever it starts up. This is the
+shortest-path reformulation of discrete lot sizing with start-up costs (Pochet and Wolsey, 2006). Every plan
+gives each product one such path, so the bound stays valid.
 """
 
 from collections.abc import Iterator

@@ -8,7 +8,7 @@ from lotlab.ches.instance import Machine
 from lotlab.solvers.ches.model import OUTSIDE, Block, Node
 
 FORBIDDEN = 1e14
-"""The price of a setup that is not allowed. It is finite, so that a later insertion can mend it."""
+"""The cost of a setup that is not allowed. It is finite, so that a later insertion can mend it."""
 
 MAX_STEPS = 1_000_000
 """Insertion is not tried where it would compare more places than this."""
@@ -54,21 +54,26 @@ class _Setups:
             self.cost[OUTSIDE, recipe.product], self.cost[recipe.product, OUTSIDE] = 0, recipe.end_cost
         self.cost[OUTSIDE, OUTSIDE] = 0
 
-    def price(self, i: Node, j: Node, across_periods: bool) -> float:
+    def setup_cost(self, i: Node, j: Node, across_periods: bool) -> float:
         return 0 if i == j and across_periods and self.repeat else self.cost.get((i, j), FORBIDDEN)
 
     def extra(self, before: Node, run: list[str], after: Node, place: int, name: str) -> float:
         """The cost of one more lot at this place of a run."""
         first, last = place == 0, place == len(run)
         i, j = before if first else run[place - 1], after if last else run[place]
-        return self.price(i, name, first) + self.price(name, j, last) - self.price(i, j, first or last)
+        return (
+            self.setup_cost(i, name, first)
+            + self.setup_cost(name, j, last)
+            - self.setup_cost(i, j, first or last)
+        )
 
     def bridge(self, before: Node, run: list[str]) -> bool:
         """Put a lot between any two that may not follow each other. False if no product fits."""
         for place, (i, j) in reversed(list(enumerate(pairwise([before, *run])))):
-            if self.price(i, j, place == 0) == FORBIDDEN:
+            if self.setup_cost(i, j, place == 0) == FORBIDDEN:
                 cost, name = min(
-                    (self.price(i, k, place == 0) + self.price(k, j, False), k) for k in self.products
+                    (self.setup_cost(i, k, place == 0) + self.setup_cost(k, j, False), k)
+                    for k in self.products
                 )
                 if cost >= FORBIDDEN:
                     return False

@@ -58,7 +58,7 @@ def most_orders(sizes: Sequence[int], capacity: int) -> Ints:
     """For q = 0..n, how many of the ascending `sizes` fit into the volume of q lots."""
     totals = list(accumulate(sizes))
     most = np.full(len(sizes) + 1, len(sizes), dtype=np.int64)
-    for lots in range(min(len(sizes), -(-totals[-1] // capacity))):
+    for lots in range(min(len(sizes), -(-sum(sizes) // capacity))):
         most[lots] = bisect_right(totals, lots * capacity)
     return most
 

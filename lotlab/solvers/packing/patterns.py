@@ -3,7 +3,12 @@
 Rows: every size is delivered, and the lots of c orders number N_c - N_(c+1). The cost of N_c is held up by
 secants of N (N + 1) / 2, added where they are needed. A smaller order may take a larger one's place, which
 steadies the duals, and dear artificial columns keep the LP feasible. No bound is read from the LP: it only
-proposes prices, and `Prices.bound` is valid for any prices.
+proposes duals π. A lot of c orders collects at most r_1 + … + r_c of them, by the knapsack of `pricing`, and
+all orders together hold π·demand. So every plan has r·N ≥ π·demand, and for any π the Lagrangian bound
+
+    cost ≥ π·demand + min over N in the box of Σ_c [N_c (N_c + 1) / 2 − r_c N_c]
+
+is valid. The LP is Gilmore and Gomory's (1961) for cutting stock, with the staircase as its objective.
 """
 
 from collections import Counter
@@ -21,11 +26,8 @@ from lotlab.solvers.packing.pricing import best_lots, pieces
 TOLERANCE = 1e-6
 
 
-class Prices(NamedTuple):
-    """A price for each class of size, and what follows for every plan's staircase: reward @ N >= worth.
-
-    The orders' prices add up to `worth` or more, and a lot of c orders collects at most reward[:c].sum().
-    """
+class Duals(NamedTuple):
+    """π for each class of size, π·demand, and r."""
 
     of_class: Floats
     worth: float
@@ -40,7 +42,7 @@ class Prices(NamedTuple):
         stairs = self.cheapest(box)
         return self.worth + float(stairs @ ((stairs + 1) / 2 - self.reward))
 
-    def tighten(self, box: Box, ceiling: int) -> Box | None:
+    def tighten(self, box: Box, ceiling: float) -> Box | None:
         """The part of the box where this bound allows a cost of at most `ceiling`."""
         slack, centre = ceiling - self.bound(box), self.reward - 0.5
         if slack < 0:
@@ -94,8 +96,8 @@ class PatternLP:
         rows = np.array([np.bincount(lot, minlength=self.classes) for lot, _ in common])
         self._add_lots(rows[rows @ self.grid.sizes <= self.grid.capacity])
 
-    def relax(self, box: Box, ceiling: float, deadline: float) -> Prices | None:
-        """The best prices found for the box. Stops early once their bound exceeds `ceiling`."""
+    def relax(self, box: Box, ceiling: float, deadline: float) -> Duals | None:
+        """The best duals found for the box. Stops early once their bound exceeds `ceiling`."""
         self._restrict(box, self.demand, np.zeros(self.levels))
         return self._generate(box, self.demand, ceiling, deadline)
 
@@ -133,16 +135,18 @@ class PatternLP:
         columns = np.arange(len(upper), dtype=np.int32) + self.fixed_columns
         self.highs.changeColsBounds(len(upper), columns, np.zeros(len(upper)), upper)
 
-    def _generate(self, box: Box, left: Ints, ceiling: float, deadline: float) -> Prices | None:
+    def _generate(self, box: Box, left: Ints, ceiling: float, deadline: float) -> Duals | None:
         bundles = pieces(self.grid.sizes, left, self.grid.capacity, self.levels)
         best, best_bound = None, -np.inf
         while (duals := self._solve(deadline)) is not None:
-            prices, hurdle = duals[: self.classes], -duals[self.classes : self.classes + self.levels]
-            tolerance = TOLERANCE * (1 + 1e-3 * np.abs(prices).max())
-            value, lots = best_lots(self.grid.sizes, bundles, self.grid.capacity, prices, hurdle + tolerance)
+            of_class, hurdle = duals[: self.classes], -duals[self.classes : self.classes + self.levels]
+            tolerance = TOLERANCE * (1 + 1e-3 * np.abs(of_class).max())
+            value, lots = best_lots(
+                self.grid.sizes, bundles, self.grid.capacity, of_class, hurdle + tolerance
+            )
             value = np.maximum(value, hurdle)  # No lot of c orders is worth more than value[c - 1].
-            rounding = 1e-13 * (np.abs(prices) @ left + (np.abs(value) + box.high) @ box.high) + 1e-9
-            found = Prices(prices, float(prices @ left - rounding), np.diff(value, prepend=0.0))
+            rounding = 1e-13 * (np.abs(of_class) @ left + (np.abs(value) + box.high) @ box.high) + 1e-9
+            found = Duals(of_class, float(of_class @ left - rounding), np.diff(value, prepend=0.0))
             if (bound := found.bound(box)) > best_bound:
                 best, best_bound = found, bound
             if bound > ceiling or not self._add_secants() + self._add_lots(lots):
@@ -165,11 +169,11 @@ class PatternLP:
         return None
 
     def _add_secants(self) -> int:
-        whole = np.floor(self.stairs + TOLERANCE)
-        short = (whole + 1) * (self.stairs - whole / 2) - self.values[self.levels : 2 * self.levels]
+        integer = np.floor(self.stairs + TOLERANCE)
+        short = (integer + 1) * (self.stairs - integer / 2) - self.values[self.levels : 2 * self.levels]
         before = len(self.secants)
         for level in np.flatnonzero(short > TOLERANCE).tolist():
-            for slope in (int(whole[level]), int(whole[level]) + 1):
+            for slope in (int(integer[level]), int(integer[level]) + 1):
                 if slope > 0 and (level, slope) not in self.secants:
                     self.secants.add((level, slope))
                     columns = np.array([level, self.levels + level], dtype=np.int32)

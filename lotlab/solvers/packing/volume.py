@@ -1,4 +1,11 @@
-"""The volume bound: the cheapest staircase whose first q lots never hold more orders than q lots' volume."""
+"""The volume bound: the cheapest staircase whose first q lots never hold more orders than q lots' volume.
+
+    min Σ_c N_c (N_c + 1) / 2   subject to   Σ_c N_c = n,   Σ_c min(N_c, q) ≤ most[q] for every q
+
+Here most[q] counts the smallest orders that fit into q lots poured together. No q real lots hold more, so
+every plan is a solution. It is the splitting relaxation of Yang, Hou and Kuo (2017), with whole counts in
+each lot.
+"""
 
 import numpy as np
 

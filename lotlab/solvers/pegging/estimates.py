@@ -40,7 +40,11 @@ def lower_bound(orders: Orders, supply: Supply) -> float:
     """The integral over time of the fewest orders that can be overdue.
 
     Total tardiness is the integral of the number of orders that are due and unfinished. At any moment, no
-    plan has finished more of the due orders than the smallest ones that fit in the items ready by then.
+    plan has finished more of the due orders than the smallest ones that fit in the items ready by then. So
+
+        Σ tardiness ≥ ∫ (orders due by τ − the most of them that the items ready by τ can fill) dτ.
+
+    The argument is our own.
     """
     served = [0][:0]  # a heap of negated quantities
     overdue = [0][:0]  # a heap of quantities, none smaller than a served one

@@ -10,7 +10,8 @@ from lotlab import clock
 from lotlab.pegging.check import check
 from lotlab.pegging.instance import Instance, Lot, Order, Release
 from lotlab.pegging.plan import Peg, compact, tabulate
-from lotlab.result import Result, conclude, no_plan
+from lotlab.result import Result, no_plan
+from lotlab.solvers import deadlines, incumbent, progress
 from lotlab.solvers.pegging import decomposition
 from lotlab.solvers.pegging.decomposition import Orders, Supply
 from lotlab.solvers.pegging.estimates import greedy, lower_bound
@@ -32,16 +33,16 @@ def solve(instance: Instance, time_limit: float = 60.0, seed: int = 0) -> Result
         for orders, sources in instance.products().values()
     ]
     rows = len(instance.orders) + len(instance.lots) + len(instance.releases)
-    deadline = started + 0.98 * time_limit - 1e-5 * rows  # leave time to write and check the plan
-    unproved, width = sorted(products, key=lambda product: len(product.line)), FIRST_WINDOW
-    while unproved and width <= decomposition.MAX_ORDERS:
-        for place, product in enumerate(unproved):  # no product may take more than its share of the time left
-            now = clock.now()
-            product.improve(width, now + (deadline - now) / (len(unproved) - place))
-        unproved = [product for product in unproved if not product.proved() and clock.now() < deadline]
-        width *= 2
+    deadline = deadlines.last(started, time_limit, 1e-5 * rows)
+    unproved, width = sorted(products, key=lambda product: len(product.solution)), FIRST_WINDOW
+    with progress.shown(*products):
+        while unproved and width <= decomposition.MAX_ORDERS:
+            for place, product in enumerate(unproved):
+                product.improve(width, deadlines.share(deadline, 1 / (len(unproved) - place)))
+            unproved = [product for product in unproved if not product.settled and clock.now() < deadline]
+            width *= 2
     plan = tabulate(instance, (peg for product in products for peg in product.pegs()))
-    return conclude(check, instance, plan, started, math.fsum(product.bound for product in products))
+    return incumbent.result(check, instance, plan, started, *products)
 
 
 @functools.cache
@@ -50,8 +51,8 @@ def _compile() -> None:
     decomposition.optimise(product.orders, product.supply, 0, math.inf)
 
 
-class _Product:
-    """One product's best sequence so far (`line`, of orders numbered by due date) and its lower bound."""
+class _Product(incumbent.Incumbent[np.ndarray]):
+    """Its solution is a sequence of its orders, which are numbered by due date."""
 
     def __init__(self, orders: list[Order], sources: list[Lot | Release], ready: list[float]) -> None:
         self.named, self.sources = sorted(orders, key=lambda order: (order.due, order.quantity)), sources
@@ -65,36 +66,36 @@ class _Product:
             items[np.searchsorted(self.supply.ready, due, "right")],
             items[np.searchsorted(self.supply.ready, due, "left")],
         )
-        self.line = greedy(self.orders, self.supply)
-        self.bound = lower_bound(self.orders, self.supply)
+        super().__init__(greedy(self.orders, self.supply), bound=lower_bound(self.orders, self.supply))
+        self.value = self.tardiness()
 
     def tardiness(self) -> float:
-        steps = np.searchsorted(self.supply.through, self.orders.quantity[self.line].cumsum())
-        return float(np.maximum(0, self.supply.ready[steps] - self.orders.due[self.line]).sum())
+        steps = np.searchsorted(self.supply.through, self.orders.quantity[self.solution].cumsum())
+        return float(np.maximum(0, self.supply.ready[steps] - self.orders.due[self.solution]).sum())
 
-    def proved(self) -> bool:
-        return self.tardiness() <= self.bound * (1 + 1e-12)
+    @property
+    def settled(self) -> bool:
+        return self.value <= self.bound * (1 + 1e-12)
 
     def improve(self, width: int, deadline: float) -> None:
-        """Solve overlapping windows of the line exactly, or all of it if it is up to four windows long."""
-        count = len(self.line)
-        if self.proved():
+        """Solve overlapping windows of the sequence exactly, or all of it if that is four windows or less."""
+        count = len(self.solution)
+        if self.settled:
             return
-        if count <= min(4 * width, decomposition.MAX_ORDERS):
-            if self._optimise(0, count, deadline):
-                self.bound = self.tardiness()
-            return
-        for low in range(0, count - width // 2, width // 2):
-            if not self._optimise(low, low + width, deadline):
-                return
+        exact = count <= min(4 * width, decomposition.MAX_ORDERS)
+        starts = [0] if exact else range(0, count - width // 2, width // 2)
+        finished = all(self._optimise(low, count if exact else low + width, deadline) for low in starts)
+        self.value = self.tardiness()
+        if exact and finished:
+            self.bound = self.value
 
     def _optimise(self, low: int, high: int, deadline: float) -> bool:
-        window = np.sort(self.line[low:high])
-        start = int(self.orders.quantity[self.line[:low]].sum())
+        window = np.sort(self.solution[low:high])
+        start = int(self.orders.quantity[self.solution[:low]].sum())
         best = decomposition.optimise(Orders(*(a[window] for a in self.orders)), self.supply, start, deadline)
         if best is not None:
-            self.line[low:high] = window[best]
+            self.solution[low:high] = window[best]
         return best is not None
 
     def pegs(self) -> Iterator[Peg]:
-        return compact(map(self.named.__getitem__, self.line.tolist()), self.sources)
+        return compact(map(self.named.__getitem__, self.solution.tolist()), self.sources)

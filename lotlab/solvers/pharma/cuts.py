@@ -7,11 +7,14 @@ Let S be the backlog that contains the product, and E = production so far + S âˆ
 
 This row is rounded by a batch size. Any run of periods in a bay may then count as the whole right side times
 the campaigns that touch the run, since no campaign means no batch. The cheapest such choice is the cut.
+These are Barany, Van Roy and Wolsey's (1984) (l, S) inequalities on echelon stock, with mixed-integer
+rounding and start-ups: see Pochet and Wolsey, Production Planning by Mixed Integer Programming (2006).
 """
 
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -28,8 +31,14 @@ VIOLATION = 1e-3
 Terms = list[tuple[int, float]]
 
 
-def tighten(model: Model, deadline: float, last_cut: float) -> tuple[float, np.ndarray] | None:
-    """Add the cuts that bind in the linear relaxation. Return its value and prices, if there was time."""
+class Relaxation(NamedTuple):
+    bound: float
+    duals: np.ndarray  # as `Model.duals` gives them
+    complete: bool  # whether the cuts came to an end
+
+
+def tighten(model: Model, deadline: float, last_cut: float) -> Relaxation | None:
+    """Add the cuts that bind in the LP relaxation. None if there is no time to solve it once."""
     separator, solver = _Separator(model), model.load(integer=False)
     answer, added = solver.run(deadline), []
     values, bound = answer.values, answer.bound
@@ -53,7 +62,7 @@ def tighten(model: Model, deadline: float, last_cut: float) -> tuple[float, np.n
     for matrix, lower, upper in added:
         binding = matrix @ values <= lower + VIOLATION
         model.blocks.append(Rows(matrix[binding], lower[binding], upper[binding]))
-    return bound, model.prices(*duals)
+    return Relaxation(bound, model.duals(*duals), clock.now() < deadline)
 
 
 class _Separator:

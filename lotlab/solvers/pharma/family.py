@@ -12,11 +12,11 @@ from lotlab.solvers.pharma.loads import loads
 from lotlab.solvers.pharma.model import FIT
 from lotlab.solvers.pharma.network import Network
 
-MAX_BAYS, MAX_PRODUCTS = 5, 4
+MAX_PRODUCTS, MAX_SIZE = 4, 5_000_000
 """Beyond these, a family's best schedule takes too long to find."""
 
-MAX_RUNS, MAX_ALL_RUNS = 4_000, 40_000
-"""The most loads, times the periods: in one family, and in all."""
+MAX_RUNS = 60_000
+"""The most loads, times the periods, in all families."""
 
 
 class Family(NamedTuple):
@@ -32,10 +32,15 @@ class Family(NamedTuple):
     holding: np.ndarray
     backorder: np.ndarray
     used: np.ndarray  # whether it is an input, which cannot wait
-    key: int  # the product whose waiting could cost most
-    worth: np.ndarray  # by product: what a unit counts as progress towards one of the key
+    main: int  # the product whose waiting could cost most
+    weight: np.ndarray  # by product: what a unit counts as in the main product's echelon
     products: np.ndarray  # their numbers in the plant
     batches: np.ndarray  # by load, and by recipe of its bay
+
+    @property
+    def size(self) -> int:
+        """The steps of the completion bound for each cell of its grid."""
+        return (len(self.work) + 8 * len(self.states)) * len(self.base) << len(self.states)
 
     def stock_cost(self, stock: np.ndarray) -> float:
         return float(np.maximum(stock * self.holding, -stock * self.backorder).sum())
@@ -54,8 +59,8 @@ def families(net: Network) -> list[Family] | None:
         if (family := _family(net, products, np.unique(net.state[np.isin(net.product, products)]))) is None:
             return None
         found.append(family)
-    runs = [len(family.work) * net.periods for family in found]
-    return found if max(runs, default=0) <= MAX_RUNS and sum(runs) <= MAX_ALL_RUNS else None
+    small = all(family.size <= MAX_SIZE for family in found)
+    return found if small and sum(len(family.work) for family in found) * net.periods <= MAX_RUNS else None
 
 
 def in_bays(net: Network, family: Family, states: np.ndarray) -> Family:
@@ -66,7 +71,7 @@ def in_bays(net: Network, family: Family, states: np.ndarray) -> Family:
 
 
 def _family(net: Network, products: np.ndarray, states: np.ndarray) -> Family | None:
-    if len(states) > MAX_BAYS or len(products) > MAX_PRODUCTS:
+    if len(products) > MAX_PRODUCTS:
         return None
     used = net.ratio.max(axis=1) > 0
     per_unit, counts = (np.eye(len(used)) - net.ratio)[products], [np.zeros((0, len(products)))]
@@ -86,7 +91,7 @@ def _family(net: Network, products: np.ndarray, states: np.ndarray) -> Family | 
     )
     base = net.opening[products] - net.demand[products].cumsum(axis=1).T
     at_stake = net.backorder[products] * np.maximum(-base, 0).sum(axis=0) - used[products]
-    key, gains = int(at_stake.argmax()), np.concatenate(gain)
+    main, gains = int(at_stake.argmax()), np.concatenate(gain)
     return Family(
         states,
         net.hours[states] * (1 + FIT),
@@ -100,22 +105,22 @@ def _family(net: Network, products: np.ndarray, states: np.ndarray) -> Family | 
         net.holding[products],
         net.backorder[products],
         used[products],
-        key,
-        _worth(net, products, used[products], key, gains),
+        main,
+        _weight(net, products, used[products], main, gains),
         products,
         np.concatenate(counts),
     )
 
 
-def _worth(net: Network, products: np.ndarray, used: np.ndarray, key: int, gain: np.ndarray) -> np.ndarray:
-    """An input counts by its share of the key's hours, unless some load would then undo progress."""
-    own, alone = np.zeros(len(products)), 1.0 * (np.arange(len(products)) == key)
+def _weight(net: Network, products: np.ndarray, used: np.ndarray, main: int, gain: np.ndarray) -> np.ndarray:
+    """An input counts by its share of the main product's hours, unless a load would then lower the sum."""
+    own, alone = np.zeros(len(products)), 1.0 * (np.arange(len(products)) == main)
     for p, product in enumerate(products):
         if (made := net.product == product).any():
             own[p] = (net.batch_hours / net.size)[made].min()
     held = np.linalg.solve(np.eye(len(products)) - net.ratio[np.ix_(products, products)].T, own)
-    worth = alone + used * held / (held[key] or 1)
-    return worth if (gain @ worth >= 0).all() else alone
+    weight = alone + used * held / (held[main] or 1)
+    return weight if (gain @ weight >= 0).all() else alone
 
 
 def _changeovers(net: Network, states: np.ndarray, own: np.ndarray, other: np.ndarray) -> np.ndarray:

@@ -1,12 +1,17 @@
-"""A family's cheapest schedules at given prices, by a beam search that knows what it may have missed."""
+"""A family's cheapest schedules at given duals: a labelling algorithm, run as a beam search.
+
+A label is a partial schedule. Its estimate is its cost plus the completion bound, and so at most the cost of
+any schedule that extends it. The least estimate that the beam drops is therefore a lower bound on all that it
+misses. A label that another dominates is dropped without loss.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from lotlab.solvers.compiled import jit, jit_bare
+from lotlab.solvers.pharma.completion_bound import CompletionBound, ahead, spare_hours
 from lotlab.solvers.pharma.family import Family
-from lotlab.solvers.pharma.outlook import Outlook, ahead, spare_hours
 
 EPSILON = 1e-9
 REST = -1
@@ -16,7 +21,7 @@ class Labels(NamedTuple):
     """Partial schedules. Each has chosen a load, or to rest, after those of its parent."""
 
     cost: np.ndarray
-    hope: np.ndarray  # a bound on the cost once it is complete
+    estimate: np.ndarray  # a bound on the cost once it is complete
     gained: np.ndarray  # by label and product
     trail: np.ndarray  # by label: the bays that must run on, the parent, and the load
 
@@ -30,7 +35,7 @@ def _blank(count: int, products: int) -> Labels:
 
 @jit
 def search(
-    family: Family, costs: np.ndarray, view: Outlook, known: float, width: int
+    family: Family, costs: np.ndarray, completion: CompletionBound, known: float, width: int
 ) -> tuple[Labels, int, int, float]:
     """Keep `width` labels a stage. Returns the labels, the range of the complete ones, and a bound on all
     schedules, which is `known` at most."""
@@ -40,11 +45,11 @@ def search(
     future, following = np.zeros((width, 2, products)), np.zeros(width, np.int64)
     first, stop, bound = 0, 1, known
     for stage in range(bays * periods):
-        count = _extend(family, costs, view, kept, first, stop, new, stage, known)
+        count = _extend(family, costs, completion, kept, first, stop, new, stage, known)
         first, heads = stop, np.full(1 << bays, -1)
-        for label in np.argsort(new.hope[:count]):
+        for label in np.argsort(new.estimate[:count]):
             if stop - first == width:
-                bound = min(bound, new.hope[label])
+                bound = min(bound, new.estimate[label])
                 break
             place, mask = stop - first, new.trail[label, 0]
             _stock_costs(family, (stage + 1) // bays, new.gained[label], future[place])
@@ -52,7 +57,9 @@ def search(
             for p in range(products):
                 kept.gained[stop, p] = new.gained[label, p]
             other = heads[mask]
-            while other >= 0 and not _beats(family.used, kept.cost, kept.gained, future, first, other, place):
+            while other >= 0 and not _dominates(
+                family.used, kept.cost, kept.gained, future, first, other, place
+            ):
                 other = following[other]
             if other < 0 or stage == bays * periods - 1:
                 for k in range(3):
@@ -65,7 +72,7 @@ def search(
 def _extend(
     family: Family,
     costs: np.ndarray,
-    view: Outlook,
+    completion: CompletionBound,
     kept: Labels,
     first: int,
     stop: int,
@@ -73,7 +80,7 @@ def _extend(
     stage: int,
     known: float,
 ) -> int:
-    """Every hopeful way to go on from these labels."""
+    """Every extension of these labels that might cost less than `known`."""
     bays, products, count = len(family.states), len(family.most), 0
     t, b = divmod(stage, bays)
     for parent in range(first, stop):
@@ -93,11 +100,9 @@ def _extend(
                     cost += np.inf if family.used[p] else -family.backorder[p] * stock
             if cost < np.inf:
                 mask = kept.trail[parent, 0] & ~(1 << b) | goes_on << b
-                hope = cost + ahead(
-                    view, family.worth, family.key, t + (b == bays - 1), stage + 1, mask, new.gained[count]
-                )
-                if hope < known:
-                    new.cost[count], new.hope[count] = cost, hope
+                estimate = cost + ahead(completion, family, stage + 1, mask, new.gained[count])
+                if estimate < known:
+                    new.cost[count], new.estimate[count] = cost, estimate
                     new.trail[count, 0], new.trail[count, 1], new.trail[count, 2] = mask, parent, load
                     count += 1
     return count
@@ -116,7 +121,7 @@ def _stock_costs(family: Family, start: int, gained: np.ndarray, costs: np.ndarr
 
 
 @jit_bare
-def _beats(
+def _dominates(
     used: np.ndarray,
     cost: np.ndarray,
     gained: np.ndarray,
@@ -137,8 +142,8 @@ def _beats(
 
 
 @jit
-def schedule(family: Family, prices: np.ndarray, labels: Labels, label: int) -> tuple[np.ndarray, np.ndarray]:
-    """A complete label's starts, stays and spare hours, shaped like `prices`, and its stocks."""
+def schedule(family: Family, duals: np.ndarray, labels: Labels, label: int) -> tuple[np.ndarray, np.ndarray]:
+    """A complete label's starts, stays and spare hours, shaped like `duals`, and its stocks."""
     bays, periods = family.hours.shape
     usage, stock = np.zeros((4, bays, periods)), family.base.copy()
     for stage in range(bays * periods - 1, -1, -1):
@@ -149,6 +154,6 @@ def schedule(family: Family, prices: np.ndarray, labels: Labels, label: int) -> 
         if load != REST:
             stays = labels.trail[parent, 0] >> b & 1
             usage[stays, b, t] = 1
-            usage[2, b, t], usage[3, b, t] = spare_hours(family, prices, b, t, load, stays, mask >> b & 1)
+            usage[2, b, t], usage[3, b, t] = spare_hours(family, duals, b, t, load, stays, mask >> b & 1)
         label = parent
     return usage, stock

@@ -1,7 +1,11 @@
-"""The master of column generation: each bay's flow through its states, and the families' schedules.
+"""The restricted master of column generation: each bay's flow through its states, and the schedules so far.
 
-The flow must start and stay on a family just where its schedules do, and fit its changeovers into the hours
-that they leave.
+The *linking rows* say that the flow starts and stays on a family just where its schedules do, and fits its
+changeovers into the hours that they leave. We solve the master's dual, in which each changeover and each
+schedule is a constraint. The duals swing wildly while there are few schedules, so they are held in a box
+round the best so far: the boxstep method of Marsten, Hogan and Blankenship (1975). Those of one bay and
+period may also move together, and much further. That common part is the bay's *rent*, which would otherwise
+take many steps to find.
 """
 
 import highspy
@@ -10,53 +14,76 @@ from scipy import sparse
 
 from lotlab import clock
 from lotlab.milp.highs import Highs
-from lotlab.solvers.pharma.network import Network, incidence
-from lotlab.solvers.pharma.outlook import ENTRY, EXIT, START, STAY
+from lotlab.milp.matrices import incidence
+from lotlab.solvers.pharma.completion_bound import ENTRY, EXIT, START, STAY
+from lotlab.solvers.pharma.network import Network
 from lotlab.solvers.pharma.pricing import SIGNS, Pricing
+
+SCALE = 1e4
+"""The incumbent's cost, as HiGHS sees it."""
+RENT = 50
+"""The width of a rent's box, as a multiple of the others'."""
 
 
 class Master:
-    """Its rows are the four kinds of usage by state and period, the flow's balances, and the families."""
+    """The rows of the master itself are the linking rows, the flow's balances and sources, and a convexity
+    row for each family. The variables here are a dual for each and then the rents, which `duals` adds up."""
 
-    def __init__(self, net: Network, pricings: list[Pricing], scale: float) -> None:
-        self.highs, self.scale, self.pricings, self.added = Highs(), scale, pricings, [0] * len(pricings)
+    def __init__(self, net: Network, pricings: list[Pricing], cost: float) -> None:
+        self.highs, self.scale, self.pricings, self.added = (
+            Highs(),
+            SCALE / cost,
+            pricings,
+            [0] * len(pricings),
+        )
         hour = net.hours.max() or 1.0
-        self.unit = np.array([1, 1, hour, hour])[:, None, None]  # of the rows
-        self.rows = np.arange(4 * net.hours.size).reshape(4, *net.hours.shape)
-        upper = np.r_[np.zeros(5 * net.hours.size), np.ones(len(net.instance.bays) + len(pricings))]
-        lower = upper.copy()
-        lower[self.rows[ENTRY:]] = -np.inf
-        self.highs.addRows(len(lower), lower, upper, 0, [], [], [])
+        self.unit = SIGNS * np.array([1, 1, hour, hour])[:, None, None]  # of the linking rows
+        self.linking = np.arange(4 * net.hours.size).reshape(4, *net.hours.shape)
+        right = np.r_[np.zeros(5 * net.hours.size), np.ones(len(net.instance.bays) + len(pricings))]
+        bays = sparse.kron(
+            incidence(net.bay, len(net.instance.bays), ~net.idle), sparse.eye_array(net.periods)
+        )
+        rents = sparse.vstack([bays.T, bays.T], "csr")
+        rents.resize(len(right), rents.shape[1])
+        self.duals = sparse.hstack([sparse.eye_array(len(right)), rents], "csr")
+        self.rents, free = np.arange(len(right), self.duals.shape[1]), np.full(self.duals.shape[1], np.inf)
+        self.highs.addCols(len(free), -right @ self.duals, -free, free, 0, [], [], [])
         allowed = net.changeover_limits().ravel() > 0
-        cost = np.tile(net.instance.setup_cost_per_hour * net.setup.repeat(net.periods + 1), 2)
-        self._add(cost[allowed], _flow(net, hour)[:, allowed])
-        self.highs.setOptionValue("simplex_strategy", 4)  # primal, since new columns keep it feasible
+        setups = np.tile(net.instance.setup_cost_per_hour * net.setup.repeat(net.periods + 1), 2)
+        flow = _flow(net, hour)[:, allowed]
+        flow.resize(len(right), flow.shape[1])
+        self._add(setups[allowed], flow.T)
 
-    def _add(self, cost: np.ndarray, columns: sparse.csc_array) -> None:
-        bounds = np.zeros(len(cost)), np.full(len(cost), np.inf)
-        entries = columns.nnz, columns.indptr[:-1], columns.indices, columns.data
-        self.highs.addCols(len(cost), self.scale * cost, *bounds, *entries)
+    def _add(self, cost: np.ndarray, columns: sparse.csr_array) -> None:
+        rows = columns @ self.duals
+        entries = rows.nnz, rows.indptr[:-1], rows.indices, rows.data
+        self.highs.addRows(len(cost), np.full(len(cost), -np.inf), self.scale * cost, *entries)
 
     def _add_schedules(self) -> None:
         for number, pricing in enumerate(self.pricings):
             new = np.s_[self.added[number] :]
-            block = np.zeros((len(pricing.costs[new]), self.highs.getNumRow()))
-            block[:, self.rows[:, pricing.family.states]] = -pricing.usage[new] / self.unit
+            block = np.zeros((len(pricing.costs[new]), self.duals.shape[0]))
+            block[:, self.linking[:, pricing.family.states]] = -pricing.usage[new] / abs(self.unit)
             block[:, number - len(self.pricings)] = 1
-            self._add(pricing.costs[new], sparse.csc_array(block.T))
+            self._add(pricing.costs[new], sparse.csr_array(block))
             self.added[number] = len(pricing.costs)
 
-    def solve(self, deadline: float) -> tuple[float, np.ndarray] | None:
-        """Its value and its prices, with all schedules found so far."""
+    def solve(self, centre: np.ndarray, radius: float, deadline: float) -> tuple[float, np.ndarray] | None:
+        """Its value with all schedules found so far, and its duals, which lie in the box round `centre`."""
         if clock.now() >= deadline:
             return None
         self._add_schedules()
+        lower, upper = (self.scale * (centre * self.unit + side) for side in (-radius, radius))
+        upper[ENTRY:] = upper[ENTRY:].clip(max=0)
+        self.highs.changeColsBounds(lower.size, self.linking.ravel(), lower.ravel(), upper.ravel())
+        reach = np.full(len(self.rents), self.scale * RENT * radius)
+        self.highs.changeColsBounds(len(reach), self.rents, -reach, reach)
         self.highs.run_until(deadline)
         if self.highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return None
-        prices = SIGNS * np.array(self.highs.getSolution().row_dual)[self.rows] / self.unit / self.scale
-        prices[ENTRY:] = prices[ENTRY:].clip(0)
-        return self.highs.getObjectiveValue() / self.scale, prices
+        duals = (self.duals @ self.highs.getSolution().col_value)[self.linking] / self.unit / self.scale
+        duals[ENTRY:] = duals[ENTRY:].clip(0)
+        return -self.highs.getObjectiveValue() / self.scale, duals
 
 
 def _flow(net: Network, hour: float) -> sparse.csc_array:
@@ -86,10 +113,10 @@ def _flow(net: Network, hour: float) -> sparse.csc_array:
     )
 
 
-def bays_cost(net: Network, prices: np.ndarray) -> float:
-    """The cheapest path through each bay's states, if it is paid these prices and buys its hours at them."""
+def bays_cost(net: Network, duals: np.ndarray) -> float:
+    """The cheapest path through each bay's states, if it is paid these duals and buys its hours at them."""
     early, late = net.changeover_limits() > 0
-    padded, idle = np.pad(prices, ((0, 0), (0, 0), (1, 1))), net.idle[:, None]
+    padded, idle = np.pad(duals, ((0, 0), (0, 0), (1, 1))), net.idle[:, None]
     entry, leave = padded[ENTRY], np.where(idle, padded[ENTRY], padded[EXIT])
     before, after = np.where(early, leave[net.tail, :-1], np.inf), np.where(late, entry[net.head, 1:], np.inf)
     hour = net.instance.setup_cost_per_hour + np.where(early | late, np.minimum(before, after), 0)

@@ -1,12 +1,22 @@
-"""The reference solver's formulation: a path through each bay's states, with the hours kept by state."""
+"""The solver's formulation: Yao's (2008) PPMSP2, with the capacity disaggregated by state.
+
+A bay's *state* is the family that it runs, or idle. With Z for `running`, W for `batches` and H for the hours
+of changeover, each state f of bay k has in period t
+
+    Σ_{i in f} pt[k, i] W[k, i, t] + H[k, f, t] ≤ Q[k, t] Z[k, f, t].
+
+For the state that runs this is the bay's capacity, and for the others both sides are 0. `_rounded_capacity`
+adds this row's mixed-integer rounding (Nemhauser and Wolsey, 1990), and `_hulls` the facets of its knapsack.
+"""
 
 import math
 
 import numpy as np
 from scipy import sparse
 
+from lotlab.milp.matrices import incidence
 from lotlab.solvers.pharma.loads import facets
-from lotlab.solvers.pharma.network import Network, incidence
+from lotlab.solvers.pharma.network import Network
 from lotlab.solvers.pharma.program import Program, Rows
 
 FIT = 1e-10
@@ -31,16 +41,16 @@ class Model(Program):
         fit = np.floor(self.room[net.state] * (1 + FIT) / net.batch_hours[:, None])
         self.running = self.variables(by_state, upper=1, integer=True)
         self.batches = self.variables(fit.shape, upper=fit, integer=True)
-        price = net.instance.setup_cost_per_hour * net.setup[:, None]
+        setup_cost = net.instance.setup_cost_per_hour * net.setup[:, None]
         self.early, self.late = (
-            self.variables(share.shape, price, share) for share in net.changeover_limits()
+            self.variables(share.shape, setup_cost, share) for share in net.changeover_limits()
         )
         self.changing = self.variables(by_state)  # hours of changeover
         self.stock = self.variables(by_product, net.holding[:, None])
         self.backlog = self.variables(by_product, net.backorder[:, None], net.demand.cumsum(axis=1))
         self._paths()
         self._capacity()
-        self._whole_batches()
+        self._rounded_capacity()
         self._hulls()
         balance(self, net, self.batches, self.stock, self.backlog)
 
@@ -66,12 +76,12 @@ class Model(Program):
         )
         self.flow = sparse.vstack([block.matrix for block in self.blocks], "csr")  # the bays' own rows
 
-    def prices(self, duals: np.ndarray, reduced: np.ndarray) -> np.ndarray:
-        """The relaxation's prices for a start, a stay, and an hour to enter or to leave."""
+    def duals(self, duals: np.ndarray, reduced: np.ndarray) -> np.ndarray:
+        """From the LP's duals and reduced costs, the duals of column generation's linking rows."""
         paid = self.cost - reduced - self.flow.T @ duals[: self.flow.shape[0]]
         running, hour = paid[self.running], np.maximum(-paid[self.changing], 0)
-        prices = np.array([running, running + paid[self.late[self.net.stay, :-1]], hour, hour])
-        return prices * ~self.net.idle[:, None]
+        linking = np.array([running, running + paid[self.late[self.net.stay, :-1]], hour, hour])
+        return linking * ~self.net.idle[:, None]
 
     def _capacity(self) -> None:
         """One row per state, not per bay: a share of the bay gives only that share of its hours."""
@@ -81,7 +91,7 @@ class Model(Program):
         work = incidence(net.state, states, net.batch_hours)
         self.constrain(-math.inf, [(work, self.batches), (1, self.changing), (-net.hours, self.running)], 0)
 
-    def _whole_batches(self) -> None:
+    def _rounded_capacity(self) -> None:
         """The capacity rows, rounded by each recipe's batch time δ.
 
         With room for n batches of δ hours and r hours over, the rounded work is at most nδ. Only a bay that

@@ -1,16 +1,9 @@
 """The plant as arrays: each bay is a network whose nodes are its states and whose arcs are changeovers."""
 
 import numpy as np
-from numpy.typing import ArrayLike
-from scipy import sparse
 
+from lotlab.milp.matrices import incidence
 from lotlab.pharma.instance import IDLE, Instance
-
-
-def incidence(owner: np.ndarray, owners: int, weight: ArrayLike = 1.0) -> sparse.csr_array:
-    """The matrix that sums weighted items by their owner."""
-    entries = np.broadcast_to(weight, owner.shape).astype(float)
-    return sparse.csr_array((entries, (owner, np.arange(len(owner)))), shape=(owners, len(owner)))
 
 
 class Network:

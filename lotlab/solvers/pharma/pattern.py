@@ -7,22 +7,20 @@ is searched alone.
 import numpy as np
 
 from lotlab.solvers.pharma import labels
-from lotlab.solvers.pharma.columns import SCALE
+from lotlab.solvers.pharma.completion_bound import ENTRY, EXIT, START, completion_bound, run_costs
 from lotlab.solvers.pharma.family import Family, in_bays
 from lotlab.solvers.pharma.network import Network
-from lotlab.solvers.pharma.outlook import ENTRY, EXIT, START, run_costs
-from lotlab.solvers.pharma.pricing import Pricing
 
 
 class Patterns:
     """`known` is the cost of a plan, and `bound` a lower bound."""
 
     def __init__(self, net: Network, families: list[Family], known: float, bound: float) -> None:
-        self.net, self.families, self.scale = net, families, SCALE / known
+        self.net, self.families = net, families
         self.reward = 3 * (known - bound)  # for each campaign, so that a search does not leave one out
         self.setup = np.full((len(net.bay),) * 2, np.inf)
         self.setup[net.tail, net.head] = net.setup
-        self.pricings: dict[tuple[int, ...], Pricing] = {}
+        self.reduced: dict[tuple[int, ...], Family] = {}
 
     def search(self, running: np.ndarray, hour: np.ndarray, width: int) -> tuple[float, np.ndarray, bool]:
         """A bound, batches that may leave too little for a changeover, and whether the width sufficed.
@@ -39,14 +37,15 @@ class Patterns:
             if not (busy := running[whole.states].any(axis=1)).any():
                 total += whole.stock_cost(whole.base)
                 continue
-            if (key := tuple(whole.states[busy])) not in self.pricings:
-                self.pricings[key] = Pricing(in_bays(net, whole, whole.states[busy]), self.scale)
-            pricing = self.pricings[key]
-            states = pricing.family.states
-            family = pricing.family._replace(entry=hours[0, states], exit=hours[1, states])
+            states = whole.states[busy]
+            if tuple(states) not in self.reduced:
+                self.reduced[tuple(states)] = in_bays(net, whole, states)
+            family = self.reduced[tuple(states)]._replace(entry=hours[0, states], exit=hours[1, states])
             costs = run_costs(family, np.ascontiguousarray(prices[:, states]))
             costs[~_allowed(family, running, stays)] = np.inf
-            found, best, stop, bound = labels.search(family, costs, pricing.outlook(costs), np.inf, width)
+            found, best, stop, bound = labels.search(
+                family, costs, completion_bound(family, costs), np.inf, width
+            )
             total, complete = total + bound, complete and stop > best and bound >= found.cost[best]
             if stop > best:
                 self._read(family, found, best, batches)

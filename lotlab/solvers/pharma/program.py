@@ -126,10 +126,6 @@ class Solver:
     def limit(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
         self.highs.changeColsBounds(columns.size, columns.ravel(), lower.ravel() * 1.0, upper.ravel() * 1.0)
 
-    def suggest(self, columns: np.ndarray, values: np.ndarray) -> None:
-        """Start from these values of the integer variables. HiGHS works out the others."""
-        self.highs.setSolution(len(columns), columns.astype(np.int32), values)
-
     def duals(self) -> tuple[np.ndarray, np.ndarray]:
         """Of a solved relaxation: the rows' prices, and the columns' reduced costs."""
         solution = self.highs.getSolution()

@@ -1,16 +1,21 @@
 """The reference solver: local search for the plan, and cuts, columns and branching for the bound."""
 
 import dataclasses
-from typing import TYPE_CHECKING
+
+import numpy as np
 
 from lotlab import clock
 from lotlab.pharma.check import check
 from lotlab.pharma.instance import Instance
 from lotlab.pharma.plan import tabulate, why_demand_waits
 from lotlab.result import Result, conclude
-
-if TYPE_CHECKING:
-    from lotlab.solvers.pharma.search import Search
+from lotlab.solvers import deadlines, incumbent, progress
+from lotlab.solvers.deadlines import left, share
+from lotlab.solvers.pharma import column_generation, cuts, lns, mip, setup_free_bound, state_branching
+from lotlab.solvers.pharma.best import Best
+from lotlab.solvers.pharma.family import families
+from lotlab.solvers.pharma.model import Model
+from lotlab.solvers.pharma.network import Network
 
 SMALL, MEDIUM = 100, 400
 """Up to these many pairs of a state and a period, a quick proof is tried without annealing, and after it."""
@@ -20,57 +25,55 @@ LARGE, PER_SECOND = 1_500, 100
 
 def solve(instance: Instance, time_limit: float = 60.0, seed: int = 0) -> Result:
     """The best plan found in the time, and a lower bound on the cost. Stops at a proof of optimality."""
-    result = _solve(instance, time_limit, seed)
-    remarks = [result.message, why_demand_waits(instance, result.plan)]
-    return dataclasses.replace(result, message="\n".join(filter(None, remarks)))
-
-
-def _solve(instance: Instance, time_limit: float, seed: int) -> Result:
     started = clock.now()
     idle = tabulate(instance, {})
     tabulating = clock.now() - started
     if not instance.recipes or time_limit <= 0:
-        return conclude(check, instance, idle, started, 0.0 if instance.recipes else check(instance, idle))
+        result = conclude(check, instance, idle, started, 0.0 if instance.recipes else check(instance, idle))
+    else:
+        best = Best(model := Model(Network(instance)))
+        deadline = deadlines.last(started, time_limit, 10 * tabulating + 1e-5 * len(model.cost))
+        with progress.shown(best):
+            _optimise(model, best, deadline, np.random.default_rng(seed))
+        result = incumbent.result(check, instance, best.plan(best.solution), started, best)
+    remarks = [result.message, why_demand_waits(instance, result.plan)]
+    return dataclasses.replace(result, message="\n".join(filter(None, remarks)))
 
-    from lotlab.solvers.pharma.model import Model
-    from lotlab.solvers.pharma.network import Network
-    from lotlab.solvers.pharma.search import Search
 
-    search = Search(Model(Network(instance)), seed)
-    reserve = 10 * tabulating + 1e-5 * len(search.model.cost) + min(0.02 * time_limit, 1.0)
-    _work(search, started + time_limit - reserve)
-    return search.result(started)
-
-
-def _work(search: "Search", deadline: float) -> None:
-    def left(share: float) -> float:
-        return share * (deadline - clock.now())
-
-    size = search.model.running.size
-    step = min(max(left(1 / 60), 0.5), 3.0)
+def _optimise(model: Model, best: Best, deadline: float, random: np.random.Generator) -> None:
+    net, size, step = model.net, model.running.size, np.clip(left(deadline) / 60, 0.5, 3.0)
     if size >= LARGE:
-        search.underpin(left(0.3))
-        if size > PER_SECOND * left(1):
-            search.anneal(left(1))
-            return
-    relaxed = search.relax(min(left(0.4), 300))
-    if relaxed and size <= SMALL:
-        search.branch(min(left(0.25), 1))
-    promising = False
-    if relaxed and size <= MEDIUM and (search.all_cuts or not search.families):
-        search.anneal(min(left(0.05), 0.005 * size))
-        promising = search.explore(min(left(0.15), 5))
-    search.anneal(min(left(0.15 if search.families else 0.3), 0.1 * size))
-    if relaxed and not promising and search.decompose(min(left(0.7), 5 * size)) and size > SMALL:
-        search.anneal(min(left(0.5), 0.2 * size))
-        search.improve(min(left(0.6), size), step)
-        if left(1) > size:
-            search.branch(left(0.9))
-    elif relaxed:
-        if promising or (search.tree and search.families):
-            search.improve(min(left(0.05), size), step)
-            search.explore(left(1))
-        search.improve(min(left(0.25), size), step)
-        search.branch(left(0.9))
-        search.improve(min(left(1), size), step)
-    search.anneal(min(left(1), 10 * size), warm=relaxed)
+        best.tighten(setup_free_bound.solve(net, share(deadline, 0.3)))
+        if size > PER_SECOND * left(deadline):
+            return lns.anneal(net, best, deadline, random)
+    blocks = families(net)
+    lp_deadline = share(deadline, 0.4, 300)
+    last_cut = share(lp_deadline, 0.2 if blocks else 1)  # columns can make up for cuts
+    if (relaxation := cuts.tighten(model, lp_deadline, last_cut)) is None:
+        return lns.anneal(net, best, deadline, random)
+    best.tighten(relaxation.bound)
+    if size <= SMALL:
+        mip.branch_and_bound(model, best, share(deadline, 0.25, 1), random)
+    tree, promising = None, False
+    if size <= MEDIUM and (relaxation.complete or not blocks) and not best.settled:
+        lns.anneal(net, best, share(deadline, 0.05, 0.005 * size), random)
+        tree, before = state_branching.Tree(model, best, blocks), best.bound
+        tree.grow(share(deadline, 0.15, 5))
+        promising = best.bound - before > (best.value - before) / 3
+    lns.anneal(net, best, share(deadline, 0.1 if blocks else 0.3, 0.1 * size), random)
+    before = best.bound
+    if blocks and not promising:
+        column_generation.generate(net, blocks, relaxation, best, share(deadline, 0.8, 5 * size))
+    if size > SMALL and best.bound - before > (best.value - before) / 3:  # branching would not catch up
+        lns.anneal(net, best, share(deadline, 0.5, 0.2 * size), random)
+        mip.fix_and_optimise(model, best, share(deadline, 0.6, size), random, step)
+        if left(deadline) > size:
+            mip.branch_and_bound(model, best, share(deadline, 0.9), random)
+    else:
+        if tree and (promising or blocks):
+            mip.fix_and_optimise(model, best, share(deadline, 0.05, size), random, step)
+            tree.grow(deadline)
+        mip.fix_and_optimise(model, best, share(deadline, 0.25, size), random, step)
+        mip.branch_and_bound(model, best, share(deadline, 0.9), random)
+        mip.fix_and_optimise(model, best, share(deadline, 1, size), random, step)
+    lns.anneal(net, best, share(deadline, 1, 10 * size), random, lns.WARM)

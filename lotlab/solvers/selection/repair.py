@@ -7,7 +7,16 @@ import numpy as np
 from lotlab.solvers.compiled import jit, jit_bare
 from lotlab.solvers.selection.schedule import Schedule, first_operation, insert, may_fit, retime
 from lotlab.solvers.selection.shop import Array, Shop
-from lotlab.solvers.selection.tabu import MEMORY, Effort, Walk, begin, end, resequence, update_times, zeal
+from lotlab.solvers.selection.tabu import (
+    MEMORY,
+    Effort,
+    Walk,
+    begin,
+    end,
+    persistence,
+    resequence,
+    update_times,
+)
 
 TEMPERATURE = 0.1  # for keeping a shift that made things worse, as a share of the least lateness
 WARMTH = 0.03  # and on top of that, as a share of an operation's mean duration
@@ -46,7 +55,7 @@ def repair(
             i, t = schedule.op[o]["order"], schedule.op[o]["period"]
             blame[i] += recent[i, t] * lots[i, t]
         vain, least = 0 if late < 0.99 * least else vain + 1, min(least, late)
-        if late <= schedule.slack or vain >= effort.shifts * zeal(walk, least) or steps <= 0:
+        if late <= schedule.slack or vain >= effort.shifts * persistence(walk, least) or steps <= 0:
             end(schedule, walk)
             return late <= schedule.slack
         heat = TEMPERATURE * least + WARMTH * walk.duration
@@ -58,8 +67,8 @@ def repair(
             )
             current = late
         if shift.units:
-            net[shift.order] -= _price(shop, lots, shift)
-            budget -= _price(shop, lots, shift)
+            net[shift.order] -= _cost(shop, lots, shift)
+            budget -= _cost(shop, lots, shift)
             walk = _shift(shop, schedule, lots, walk, shift)
 
 
@@ -83,7 +92,7 @@ def _relief(
             continue
         enough = min(most, OVERSHOOT * late / blame[i, source]) if lots[i, target] else most
         units = most if np.random.random() < WHOLE_SHARE else min(most, 1 + int(enough * np.random.random()))
-        if _price(shop, lots, Shift(i, source, target, units)) < budget:
+        if _cost(shop, lots, Shift(i, source, target, units)) < budget:
             return Shift(i, source, target, units)
     return NO_SHIFT
 
@@ -104,7 +113,7 @@ def _neighbour(shop: Shop, lots: Array, i: int, source: int) -> tuple[int, int]:
 
 
 @jit_bare
-def _price(shop: Shop, lots: Array, shift: Shift) -> float:
+def _cost(shop: Shop, lots: Array, shift: Shift) -> float:
     i, source, target, units = shift
     setups = int(lots[i, target] == 0) - int(lots[i, source] == units)
     return shop.order[i]["setup_cost"] * setups + shop.order[i]["holding_cost"] * units * (source - target)

@@ -76,7 +76,7 @@ class Shop(NamedTuple):
     def suits_cp_sat(self, seconds: float) -> bool:
         return self.size <= min(MODEL_SIZE_PER_SECOND * seconds, MAX_MODEL_SIZE)
 
-    def hasty_caps(self, shares: tuple[float, ...]) -> list[Array]:
+    def tighter_caps(self, shares: tuple[float, ...]) -> list[Array]:
         """For each falling share, the caps of lots that cross an empty shop in that share of their time.
 
         An order that would then be late keeps its caps of the share before.

@@ -14,12 +14,12 @@ from lotlab.solvers.selection.shop import Array, Shop
 
 REACH = 24  # the most operations that one may pass in a step
 TENURE = 10  # a pair that was swapped stays so for once to twice as many steps
-MAX_ZEAL = 30.0
+MAX_PERSISTENCE = 30.0
 MEMORY = 1 << 13  # pairs; two may share a place
 
 
 class Effort(NamedTuple):
-    """What a repair may spend. It waits longer where it is nearly done: see `zeal`."""
+    """What a repair may spend. It waits longer where it is nearly done: see `persistence`."""
 
     patience: int  # vain steps of the tabu search after each shift of units
     shifts: int  # vain shifts that end the repair
@@ -63,9 +63,9 @@ def end(schedule: Schedule, walk: Walk) -> None:
 
 
 @jit_bare
-def zeal(walk: Walk, late: float) -> float:
+def persistence(walk: Walk, late: float) -> float:
     """The factor on patience: a lateness of a tenth of an operation deserves ten times as much."""
-    return MAX_ZEAL if MAX_ZEAL * late <= walk.duration else max(walk.duration / late, 1.0)
+    return MAX_PERSISTENCE if MAX_PERSISTENCE * late <= walk.duration else max(walk.duration / late, 1.0)
 
 
 @jit_bare
@@ -82,7 +82,7 @@ def resequence(
         steps -= 1
         late, length = _longest_path(op, walk.ends, path)
         if late < least - schedule.slack:
-            patience = effort.patience * (1.0 if effort.shifts else zeal(walk, late))
+            patience = effort.patience * (1.0 if effort.shifts else persistence(walk, late))
             least, stop = late, max(steps - int(patience), 0)
         for o in path[:length]:
             blame[op[o]["order"], op[o]["period"]] += shop.step[op[o]["step"]]["unit"]

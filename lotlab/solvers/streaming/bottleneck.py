@@ -1,7 +1,12 @@
 """A lower bound from one awkward lot, such as a large one that may not be split.
 
 That lot needs slack on all machines at once, which no two-machine bound sees. Choosing the set of lots that
-precede it, with their own needs ignored, is a small knapsack problem with a constraint for each machine.
+precede it, with their own needs ignored, is a small knapsack problem with a constraint for each machine:
+
+    idle ≥ min over sets B of the other lots:  the least idle time with which the pivot fits after B.
+
+Every sequence puts some set before the pivot, and the slack that is left depends on that set alone, so the
+bound is valid. The argument is our own.
 """
 
 import numpy as np

@@ -46,7 +46,8 @@ class Memory(NamedTuple):
 
 @jit
 def johnson_bound(shop: Shop, relaxation: Relaxation) -> float:
-    """The largest idle time among the two-machine problems."""
+    """The largest idle time among the two-machine problems: max over k and j of need[j, k] + Σ drain[i, k],
+    summed over the lots i before j in Johnson's (1954) sequence. Leaving out machines drops constraints."""
     bound = 0.0
     for k in range(len(relaxation.orders)):
         used = 0.0

@@ -5,12 +5,13 @@ import math
 import numpy as np
 
 from lotlab.solvers.branching import Column, Row
+from lotlab.solvers.incumbent import Incumbent
 from lotlab.solvers.tour.subtours import patch, thin_sets
 from lotlab.solvers.tour.transport import cheapest_flow
 from lotlab.tour.plan import Counts
 
 
-class Network:
+class Network(Incumbent[Counts | None]):
     """Matrices by origin and destination, and the best tour so far. An arc is a flat index into them.
 
     A tour is a transportation plan that uses the n - 1 arcs of some spanning tree. Forcing one arc into an
@@ -18,13 +19,13 @@ class Network:
     every arc. The variables are the counts less `origin`, which keeps a million visits out of the solvers.
     """
 
-    def __init__(self, weights: np.ndarray, visits: np.ndarray, plan: Counts) -> None:
+    def __init__(self, weights: np.ndarray, visits: np.ndarray, plan: Counts, step: float = 1.0) -> None:
         self.size = size = len(visits)
         self.weights = weights
         cheapest = np.where(weights == 0, np.inf, np.abs(weights)).min(axis=1)
         typical = np.median(cheapest[np.isfinite(cheapest)]) if np.isfinite(cheapest).any() else 1
-        self.unit = 2.0 ** -max(0, math.floor(math.log2(typical)) - 12)  # one whole weight, in `cost`
-        self.cost = weights * self.unit
+        self.resolution = 2.0 ** -max(0, math.floor(math.log2(typical)) - 12)  # one whole weight, in `cost`
+        self.cost = weights * self.resolution
         counts = np.zeros((size, size), np.int64)
         counts[tuple(np.array(list(plan)).T)] = list(plan.values())
         self.origin = np.maximum(counts - 1, 0)
@@ -33,33 +34,40 @@ class Network:
         self.upper = np.minimum(counts + (size - 1), most) - self.origin
         self.leaving, self.entering = visits - self.origin.sum(axis=1), visits - self.origin.sum(axis=0)
         self.planned = np.flatnonzero(counts)
-        self.offset = sum(int(weights[arc]) * (count - 1) for arc, count in plan.items())
-        self.best: Counts | None = None
-        self.value = math.inf
-        self.bound = self.value_of(plan)
+        self.base = sum(
+            int(weights[arc]) * (count - 1) for arc, count in plan.items()
+        )  # the weight of `origin`
+        super().__init__(
+            None, bound=self.value_of(plan), unit=step / self.resolution, offset=step * self.base
+        )
 
     def value_of(self, counts: Counts) -> float:
         """The cost of these moves, less that of `origin`."""
         return (
-            sum(int(self.weights[arc]) * count for arc, count in counts.items()) - self.offset
-        ) * self.unit
+            sum(int(self.weights[arc]) * count for arc, count in counts.items()) - self.base
+        ) * self.resolution
 
-    def offer(self, tour: Counts | None) -> None:
-        if tour is not None and (value := self.value_of(tour)) < self.value:
-            self.best, self.value = tour, value
+    def submit(self, tour: Counts | None) -> None:
+        if tour is not None:
+            self.offer(tour, self.value_of(tour))
 
-    def prove(self, bound: float) -> None:
+    def tighten(self, bound: float) -> None:
         """Note a lower bound, rounded up to a whole weight."""
         if math.isfinite(bound):
-            bound = max(bound, math.ceil((bound - 1e-5 - 1e-9 * abs(bound)) / self.unit) * self.unit)
-        self.bound = min(max(self.bound, bound), self.value)
+            bound = max(
+                bound, math.ceil((bound - 1e-5 - 1e-9 * abs(bound)) / self.resolution) * self.resolution
+            )
+        super().tighten(min(bound, self.value))
 
-    def closed(self) -> bool:
+    @property
+    def settled(self) -> bool:
         return self.bound == math.inf or self.value - self.bound <= 1e-6 + 1e-10 * abs(self.bound)
 
     def in_use(self) -> np.ndarray:
         """The arcs of the transportation plan and of the best tour."""
-        return np.union1d(self.planned, np.array([i * self.size + j for i, j in self.best or ()], np.int64))
+        return np.union1d(
+            self.planned, np.array([i * self.size + j for i, j in self.solution or ()], np.int64)
+        )
 
 
 class Core:
@@ -129,5 +137,5 @@ class IntegerCore(Core):
         return list(map(self.cut, self.thin_sets(values)))
 
     def repaired(self, values: np.ndarray) -> np.ndarray | None:
-        self.network.offer(tour := self.rounded(values))
+        self.network.submit(tour := self.rounded(values))
         return self.values(tour)

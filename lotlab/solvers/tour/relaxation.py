@@ -1,4 +1,12 @@
-"""The linear relaxation with all connectivity cuts, built up from the arcs and cuts that matter."""
+"""The LP relaxation with all connectivity cuts, built up from the arcs and cuts that matter.
+
+To the transportation problem it adds Dantzig, Fulkerson and Johnson's (1954) constraints for visits n:
+
+    Σ_{i, j in S} x[i, j] ≤ Σ_{i in S} n[i] − 1   for every set S of some but not all cities.
+
+A tour leaves S at least once, so they are valid. The bound is the Lagrangian one of the LP's duals, with the
+reduced cost of every arc, and so holds while arcs and cuts are still missing.
+"""
 
 import math
 
@@ -36,19 +44,19 @@ class Relaxation:
     def tighten(self, deadline: float) -> None:
         """Add arcs and cuts until none is missing. The network gets each bound, and each rounded tour."""
         network = self.network
-        while not network.closed() and clock.now() < deadline:
+        while not network.settled and clock.now() < deadline:
             self.highs.run_until(deadline)
             status = self.highs.getModelStatus()
             if status == highspy.HighsModelStatus.kInfeasible:
                 if not self._add_arcs(np.flatnonzero(self.usable)):
-                    network.prove(math.inf)
+                    network.tighten(math.inf)
                 continue
             if status != highspy.HighsModelStatus.kOptimal:
                 return
             solution = self.highs.getSolution()
             values = np.array(solution.col_value)
             reduced = self._price(np.array(solution.row_dual))
-            network.offer(self.core.rounded(values))
+            network.submit(self.core.rounded(values))
             self._add_cuts(sets := self.core.thin_sets(values))
             if not (self._add_arcs(self._cheapest(np.where(reduced < -1e-6, reduced, np.inf))) or sets):
                 return
@@ -65,7 +73,7 @@ class Relaxation:
         bound += np.maximum(reduced.flat[planned], 0) @ network.lower.flat[planned]
         noise = 1e-14 * (np.abs(duals) @ np.abs(self.sides))
         self.needs, self.binding = bound - noise + np.maximum(reduced, 0), list(sets)
-        network.prove(bound - noise)
+        network.tighten(bound - noise)
         return reduced
 
     def _cheapest(self, cost: np.ndarray) -> np.ndarray:

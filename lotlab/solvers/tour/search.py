@@ -1,4 +1,4 @@
-"""From an optimal transportation plan with subtours to an optimal tour."""
+"""From the LP relaxation to an optimal tour. A *core* is the model on some of the arcs."""
 
 import numpy as np
 
@@ -13,23 +13,19 @@ FIRST_CORE = 8
 SETTINGS = {"presolving/maxrestarts": 0}
 
 
-def close_gap(network: Network, deadline: float, seed: int) -> None:
-    """Solve the relaxation, then branch on ever more arcs until those left out cannot improve the tour."""
-    if network.closed() or clock.now() > deadline:
-        return
-    relaxation = Relaxation(network)
-    relaxation.tighten(deadline)
+def branch_on_cores(network: Network, relaxation: Relaxation, deadline: float, seed: int) -> None:
+    """Branch and cut on ever more arcs, until reduced costs show that the others cannot improve the tour."""
     needs, count = relaxation.needs.ravel(), FIRST_CORE * network.size
-    while not network.closed() and clock.now() < deadline:
-        promising = np.flatnonzero(needs < network.value - network.unit + 1e-5)
+    while not network.settled and clock.now() < deadline:
+        promising = np.flatnonzero(needs < network.value - network.resolution + 1e-5)
         priced = np.isin(promising, relaxation.core.arcs)  # these win ties: they hold the relaxed optimum
         ranked = promising[np.lexsort((~priced, needs[promising].round(5)))]
         count = len(ranked) if len(ranked) < 2 * count else count
         core = IntegerCore(network, np.union1d(network.in_use(), ranked[:count]), relaxation.binding)
-        values, bound = branch_and_cut(core, core.values(network.best), deadline, SETTINGS, seed)
-        if values is not None:
-            network.offer(core.counts(values))
-        network.prove(min(bound, needs[ranked[count:]].min(initial=np.inf)))
+        answer = branch_and_cut(core, core.values(network.solution), deadline, SETTINGS, seed)
+        if answer.values is not None:
+            network.submit(core.counts(answer.values))
+        network.tighten(min(answer.bound, needs[ranked[count:]].min(initial=np.inf)))
         if count == len(ranked):
             return
         count *= 3

@@ -6,6 +6,11 @@ import numpy as np
 
 from lotlab import clock
 from lotlab.result import Result, conclude, no_plan
+from lotlab.solvers import deadlines, incumbent, progress
+from lotlab.solvers.tour import subtours, transport
+from lotlab.solvers.tour.network import Network
+from lotlab.solvers.tour.relaxation import Relaxation
+from lotlab.solvers.tour.search import branch_on_cores
 from lotlab.tour.check import check
 from lotlab.tour.instance import Instance
 from lotlab.tour.plan import tabulate
@@ -14,10 +19,6 @@ from lotlab.tour.plan import tabulate
 def solve(instance: Instance, time_limit: float = 60.0, seed: int = 0) -> Result:
     """A cheapest tour or, at the time limit, the best one found with a lower bound."""
     started = clock.now()
-    from lotlab.solvers.tour import subtours, transport
-    from lotlab.solvers.tour.network import Network
-    from lotlab.solvers.tour.search import close_gap
-
     places = [place for place, city in enumerate(instance.cities) if city.visits]
     if not places:
         return conclude(check, instance, tabulate(instance, {}), started, 0.0)
@@ -25,8 +26,8 @@ def solve(instance: Instance, time_limit: float = 60.0, seed: int = 0) -> Result
     visits = np.array([instance.cities[place].visits for place in places], np.int64)
     cost = _cost_matrix(instance, names)
     tails, heads = np.nonzero(np.isfinite(cost))
-    whole, step, exact = transport.whole_weights(cost[tails, heads], size)
-    flow = transport.cheapest_flow(tails, heads, whole, visits[tails], visits, visits)
+    integer, step, exact = transport.whole_weights(cost[tails, heads], size)
+    flow = transport.cheapest_flow(tails, heads, integer, visits[tails], visits, visits)
     if flow is None:
         return no_plan("infeasible", started, transport.shortage(names, visits, tails, heads))
     if (piece := subtours.pieces(size, tails, heads, "strong")).any():
@@ -34,21 +35,26 @@ def solve(instance: Instance, time_limit: float = 60.0, seed: int = 0) -> Result
         return no_plan("infeasible", started, f"No round trip from {names[0]!r} reaches {apart}.")
 
     weights = np.full((size, size), np.inf)
-    weights[tails, heads] = whole
+    weights[tails, heads] = integer
     plan = {(int(tails[arc]), int(heads[arc])): int(flow[arc]) for arc in np.flatnonzero(flow)}
-    network = Network(weights, visits, plan)
-    network.offer(subtours.patch(network.cost, plan))
-    close_gap(network, started + 0.97 * time_limit - 1e-6 * len(instance.arcs), seed)  # the rest: the plan
+    network = Network(weights, visits, plan, step)
+    network.submit(subtours.patch(network.cost, plan))
+    deadline = deadlines.last(started, time_limit, 1e-6 * len(instance.arcs))
+    if not network.settled and clock.now() < deadline:
+        with progress.shown(network):
+            relaxation = Relaxation(network)
+            relaxation.tighten(deadline)
+            branch_on_cores(network, relaxation, deadline, seed)
 
     if network.bound == math.inf:
         return no_plan("infeasible", started, "The arcs allow these visits only in separate subtours.")
-    bound = (network.bound / network.unit + network.offset) * step
-    if network.best is None:
+    if (tour := network.solution) is None:
+        bound = network.offset + network.unit * network.bound
         return no_plan("unknown", started, "No tour was found within the time limit.", bound)
-    if exact and network.closed():  # the same value, summed as the checker sums it
-        bound = math.fsum(cost[arc] * count for arc, count in network.best.items())
-    counts = {(places[i], places[j]): count for (i, j), count in network.best.items()}
-    return conclude(check, instance, tabulate(instance, counts), started, bound)
+    if exact and network.settled:  # the same value, summed as the checker sums it
+        network.offset, network.bound = math.fsum(cost[arc] * count for arc, count in tour.items()), 0
+    counts = {(places[i], places[j]): count for (i, j), count in tour.items()}
+    return incumbent.result(check, instance, tabulate(instance, counts), started, network)
 
 
 def _cost_matrix(instance: Instance, names: list[str]) -> np.ndarray:

@@ -10,11 +10,9 @@ from hypothesis import strategies as st
 
 import lotlab
 from lotlab import ches
-from lotlab.solvers.ches import outline, paths, pricing, reasons, windows
-from lotlab.solvers.ches.anneal import Annealer
-from lotlab.solvers.ches.course import Course
+from lotlab.solvers.ches import fix_and_optimise, lagrangian, lot_sizing_lp, paths, reasons
 from lotlab.solvers.ches.plant import plant_of
-from lotlab.solvers.ches.search import Search
+from lotlab.solvers.ches.portfolio import Portfolio
 
 yao = lotlab.load("yao2008")
 generators = st.integers(0, 10**6).map(np.random.default_rng)
@@ -65,16 +63,14 @@ def pigment(periods, count):
 
 def annealed(instance, moves):
     """The annealer's own account of its best plan's cost, and that plan with its sizes as they are."""
-    plant = plant_of(instance)
-    annealer = Annealer(plant)
+    annealer = (portfolio := Portfolio(instance)).annealer
     annealer.repair(0)
-    annealer.run(moves, math.inf)
-    if annealer.cost == math.inf:
+    list(annealer.run(moves, math.inf))
+    if annealer.value == math.inf:
         return math.inf, None
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(outline, "sized", lambda *_: None)
-        plan = Course(instance, plant, math.inf, False)._tables(annealer.best)
-    return plant.money * (annealer.cost - plant.price @ plant.demand.sum(axis=1)), plan
+        patch.setattr(lot_sizing_lp, "sized", lambda *_: None)
+        return portfolio.plant.money * annealer.value, portfolio._tables(annealer.best)
 
 
 @given(plants | one_lot_a_period())
@@ -99,15 +95,34 @@ def test_the_paths_lose_no_plan(instance):
         assert result.status == "infeasible"
         return
     assert (result.status, result.objective) == ("optimal", pytest.approx(best, abs=1e-6))
-    for bound in (outline.bound(plant, math.inf), pricing.bound(plant, (best + 5) / plant.money, math.inf)):
+    for bound in (
+        lot_sizing_lp.bound(plant, math.inf),
+        lagrangian.bound(plant, (best + 5) / plant.money, math.inf),
+    ):
         assert plant.money * bound <= best + 1e-6
+
+
+def test_a_vanishing_subgradient_does_not_blow_up_the_multipliers():
+    products = [
+        ches.Product("A", 3, (0, 0, 1, 2, 2), (0, 0, 1, 2, 2), (0, 2, 2, 2, 0), (0,) * 5),
+        ches.Product("B", 1, (0, 1, 2, 1, 0), (1, 2, 2, 1, 0), (0, 0, 0, 2, 2), (0, 3, 0, 0, 0)),
+    ]
+    recipes = (
+        ches.Recipe("A", 1, (4, 4, 2, 2, 2), (4,) * 5),
+        ches.Recipe("B", 1, (4, 2, 2, 2, 4), (4,) * 5, 2),
+    )
+    machine = ches.Machine("M", 3, recipes, (ches.Setup("A", "B", 1), ches.Setup("B", "A", 2)))
+    plant = plant_of(instance := ches.Instance(products, [machine], 5, True))
+    assert plant.money * lagrangian.bound(plant, 8 / plant.money, math.inf) <= yao.ches_by_enumeration(
+        instance
+    )
 
 
 def test_pigment_sequencing_gets_a_close_bound_and_an_optimal_plan_without_branching():
     instance = pigment(20, 4)
     plant, best = plant_of(instance), ches.solve(instance, math.inf).objective
     assert len(paths.lots_due(plant)) == 4
-    assert 0.97 * best < plant.money * pricing.bound(plant, 1.5 * best / plant.money, math.inf) <= best
+    assert 0.97 * best < plant.money * lagrangian.bound(plant, 1.5 * best / plant.money, math.inf) <= best
     assert annealed(instance, 200_000)[0] == pytest.approx(best)
 
 
@@ -118,13 +133,10 @@ def test_a_year_of_days_gets_a_plan():
 
 
 def test_windows_improve_a_plan(monkeypatch):
-    monkeypatch.setattr(windows, "WINDOW_MOVES", 1)
-    instance = yao.ches_stand_in(0, 5, 2, 2)
-    course, search = (
-        Course(instance, plant_of(instance), math.inf, False),
-        Search(instance, plant_of(instance)),
-    )
-    course.offer(annealed(instance, 1)[1])
-    start = course._start(search)
-    better = windows.improve(search, start, math.inf, {})
-    assert ches.check(instance, search.plan(better)) < ches.check(instance, search.plan(start))
+    monkeypatch.setattr(fix_and_optimise, "WINDOW_MOVES", 1)
+    monkeypatch.setattr(fix_and_optimise, "LARGE", 0)
+    best = Portfolio(instance := yao.ches_stand_in(0, 5, 2, 2))
+    best.submit(annealed(instance, 1)[1])
+    resized = ches.check(instance, best.mip.plan(best._start()))
+    best.fix_and_optimise(math.inf)
+    assert best.value < resized

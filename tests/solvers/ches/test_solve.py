@@ -8,10 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lotlab import ches
-from lotlab.solvers.ches import cuts, plant, search
+from lotlab.solvers.ches import cuts, mip, plant
 from tests.ches.support import EXAMPLE, rescaled, small_plant
 
-MODEL = search.Search(ches.read(EXAMPLE), plant.plant_of(ches.read(EXAMPLE)))
+MODEL = mip.Mip(ches.read(EXAMPLE), plant.plant_of(ches.read(EXAMPLE)))
 
 
 @pytest.mark.parametrize(("repeat", "best", "products"), [(False, 60, "ABABA"), (True, 27, "ABAA")])

@@ -9,42 +9,37 @@ from hypothesis import given, settings
 import lotlab
 from lotlab import pharma
 from lotlab.pharma import Bay, Ingredient, Instance, Product, Recipe, Setup
-from lotlab.solvers.pharma import anneal
+from lotlab.solvers.pharma import cuts, lns, mip, setup_free_bound, working
+from lotlab.solvers.pharma.best import Best
 from lotlab.solvers.pharma.model import Model
 from lotlab.solvers.pharma.network import Network
-from lotlab.solvers.pharma.search import Search
 from tests.pharma.support import PLANT, SMALL, optimum, tiny_plants
-
-
-def search_of(plant):
-    return Search(Model(Network(plant)))
 
 
 def walk(plant, temperatures):
     """After each stretch of moves: the annealer's costs of its current and best plans, and the checker's."""
-    annealer = anneal.Annealer(Network(plant))
-    draft = annealer.record[0]
+    lns._restart(record := working.blank(Network(plant), 0))
     for temperature in temperatures:
-        anneal._walk(annealer.record, temperature, np.zeros(500))
+        lns._walk(record, temperature, np.zeros(500))
         for table, cost in (("batches", "total"), ("best", "least")):
             batches = {
-                (recipe.bay, t + 1, recipe.product): draft[table][r, t]
+                (recipe.bay, t + 1, recipe.product): record[0][table][r, t]
                 for r, recipe in enumerate(plant.recipes)
                 for t in range(plant.periods)
             }
-            yield draft[cost], pharma.check(plant, pharma.tabulate(plant, batches))
+            yield record[0][cost], pharma.check(plant, pharma.tabulate(plant, batches))
 
 
 @settings(max_examples=60)
 @given(tiny_plants())
 def test_every_part_agrees_with_enumeration(plant):
     best = optimum(plant)
-    search = search_of(plant)
-    assert search.relax(math.inf)
-    search.underpin(math.inf)
-    search.branch(math.inf)
-    assert search.cost == pytest.approx(best)
-    assert search.bound == pytest.approx(best, abs=1e-5)  # no cut removed the optimum
+    found = Best(model := Model(Network(plant)))
+    assert cuts.tighten(model, math.inf, math.inf).bound <= best + 1e-5
+    assert setup_free_bound.solve(model.net, math.inf) <= best + 1e-5
+    mip.branch_and_bound(model, found, math.inf, np.random.default_rng(0))
+    assert found.value == pytest.approx(best)
+    assert found.bound == pytest.approx(best, abs=1e-5)  # no cut removed the optimum
     believed, checked = zip(*walk(plant, [20.0, 5.0, 0.5]), strict=True)
     assert believed == pytest.approx(checked, abs=1e-6)
     assert min(checked) >= best - 1e-9
@@ -56,13 +51,13 @@ def test_the_small_example():
     assert json.loads(json.dumps(result.plan)) == result.plan
 
 
-def test_annealing_and_fix_and_optimise_each_reach_the_small_optimum():
+def test_annealing_and_fix_and_optimise_each_reach_the_small_optimum(monkeypatch):
     plant = pharma.read(SMALL)
     assert list(walk(plant, [2000.0, 500.0, 100.0, 10.0]))[-1] == pytest.approx((1980, 1980))
-    search = search_of(plant)
-    search.sizes = dict.fromkeys(search.sizes, 4.0)
-    search.improve(math.inf, math.inf)
-    assert search.cost == pytest.approx(1980)
+    monkeypatch.setattr(mip, "FIRST_SIZE", 4)
+    best = Best(model := Model(Network(plant)))
+    mip.fix_and_optimise(model, best, math.inf, np.random.default_rng(0), math.inf)
+    assert best.value == pytest.approx(1980)
 
 
 def test_annealing_keeps_the_real_plant_feasible_and_its_cost_true():
@@ -75,10 +70,9 @@ def test_cuts_raise_the_bound_where_stock_is_low():
     products = [Product(name, name, 0.1, 5, 0, [3] * 6) for name in "abc"]
     recipes = [Recipe("x", name, 2, 1) for name in "abc"]
     setups = [Setup("x", f, g, 3) for f in ["idle", *"abc"] for g in ["idle", *"abc"] if f != g]
-    search = search_of(Instance(products, [Bay("x", [10] * 6)], recipes, [], setups, 2))
-    plain = search.model.load(integer=False).run(math.inf).bound
-    search.relax(math.inf)
-    assert search.bound > 2 * plain
+    model = Model(Network(Instance(products, [Bay("x", [10] * 6)], recipes, [], setups, 2)))
+    plain = model.load(integer=False).run(math.inf).bound
+    assert cuts.tighten(model, math.inf, math.inf).bound > 2 * plain
 
 
 @pytest.mark.parametrize("time_limit", [0, 0.01, 1.5])

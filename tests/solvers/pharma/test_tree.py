@@ -8,15 +8,15 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from lotlab.solvers.pharma.search import Search
 
 from lotlab import pharma
 from lotlab.solvers.pharma.loads import facets, loads
 from lotlab.solvers.pharma.model import Model
 from lotlab.solvers.pharma.network import Network
 from lotlab.solvers.pharma.pattern import Patterns
-from lotlab.solvers.pharma.search import Search
 from tests.pharma.support import bay_schedules, optimum, tiny_plants
-from tests.solvers.pharma.test_columns import chains
+from tests.solvers.pharma.test_column_generation import chains
 
 
 def explored(plant, with_families):

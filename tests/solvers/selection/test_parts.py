@@ -13,14 +13,14 @@ from ortools.sat.python import cp_model
 
 from lotlab import clock
 from lotlab.selection import Instance, Order, Step, check, solve
-from lotlab.solvers.selection.exact import solve_relaxed
-from lotlab.solvers.selection.outcome import plan_of
-from lotlab.solvers.selection.prices import best_alone, find_prices
-from lotlab.solvers.selection.screening import Screen
-from lotlab.solvers.selection.search import Search
+from lotlab.solvers.selection.cp_sat import solve_relaxed
+from lotlab.solvers.selection.lagrangian import find_multipliers, standalone_bounds
+from lotlab.solvers.selection.local_search import LocalSearch
+from lotlab.solvers.selection.plans import plan_of
+from lotlab.solvers.selection.screening import Screening
 from lotlab.solvers.selection.shop import build_shop
 from lotlab.solvers.selection.sizing import LABEL, cheapest_lots, new_labels
-from lotlab.solvers.selection.tactic import Tactic
+from lotlab.solvers.selection.strategy import Strategy
 from tests.selection.support import instances, optimum
 from tests.solvers.selection.test_solve import congested
 
@@ -54,21 +54,21 @@ def test_lot_sizing_matches_enumeration(periods):
 def punctual(instance):
     """The arrays of the orders that pass the lot caps, and the bounds on their profits."""
     shop = build_shop(instance)
-    alone = best_alone(shop)
-    kept = np.flatnonzero(alone > -np.inf)
-    return shop.subset(kept), alone[kept], kept
+    standalone = standalone_bounds(shop)
+    kept = np.flatnonzero(standalone > -np.inf)
+    return shop.subset(kept), standalone[kept], kept
 
 
 @settings(max_examples=100)
-@given(instances(commitments=False), st.integers(0, 3).map(Tactic), st.sampled_from([0, 1, math.inf]))
-def test_every_relaxation_bounds_the_optimum_and_the_last_is_exact(instance, tactic, above):
-    best, (shop, alone, _) = optimum(instance), punctual(instance)
-    if not len(alone):
+@given(instances(commitments=False), st.integers(0, 3).map(Strategy), st.sampled_from([0, 1, math.inf]))
+def test_every_relaxation_bounds_the_optimum_and_the_last_is_exact(instance, strategy, above):
+    best, (shop, standalone, _) = optimum(instance), punctual(instance)
+    if not len(standalone):
         assert best == 0
         return
-    assert find_prices(shop, alone, math.inf).bound >= best - 1e-9
+    assert find_multipliers(shop, standalone, math.inf).bound >= best - 1e-9
     for sequenced in range(instance.periods + 1):
-        relaxed = solve_relaxed(shop, alone, sequenced, -1.0, math.inf, tactic, best + above)
+        relaxed = solve_relaxed(shop, standalone, sequenced, -1.0, math.inf, strategy, best + above)
         assert relaxed.finished
         assert relaxed.bound >= best - 1e-9
     assert relaxed.bound == pytest.approx(best, abs=1e-8)
@@ -76,25 +76,27 @@ def test_every_relaxation_bounds_the_optimum_and_the_last_is_exact(instance, tac
 
 @pytest.mark.parametrize("presolve", [False, True])
 def test_routes_of_one_step_do_not_abort_cp_sat(monkeypatch, presolve):
-    monkeypatch.setattr("lotlab.solvers.selection.exact.lots_are_fixed", lambda shop: presolve)
+    monkeypatch.setattr("lotlab.solvers.selection.cp_sat.lots_are_fixed", lambda shop: presolve)
     orders = (
         Order("p", 5, 3, 0, (1,), (Step("m", 1 / 3, 0),)),
         Order("q", 12, 3, 0, (2,), (Step("m", 0, 1 / 3),)),
     )
-    shop, alone, _ = punctual(Instance(orders, 1, 4 / 3))
-    assert solve_relaxed(shop, alone, 1, -1.0, math.inf).bound == pytest.approx(17)
+    shop, standalone, _ = punctual(Instance(orders, 1, 4 / 3))
+    assert solve_relaxed(shop, standalone, 1, -1.0, math.inf).bound == pytest.approx(17)
 
 
 def searched(instance, rounds, moves):
     """The profit of the best plan after each round of hot moves, by the checker."""
-    shop, alone, kept = punctual(instance)
+    shop, standalone, kept = punctual(instance)
     instance = Instance([instance.orders[i] for i in kept], instance.periods, instance.period_length)
-    search = Search(shop, alone, find_prices(shop, alone, math.inf))
+    search = LocalSearch(shop, standalone, find_multipliers(shop, standalone, math.inf))
     search.construct(math.inf, 0)
     for _ in range(rounds):
-        search._move(np.abs(alone).mean() / 5, moves)
-        profit = check(instance, plan_of(instance, shop, search.best, Screen(alone, alone)))
-        assert profit == pytest.approx(search.profit)
+        search._move(np.abs(standalone).mean() / 5, moves)
+        profit = check(
+            instance, plan_of(instance, shop, search.best.solution, Screening(standalone, standalone))
+        )
+        assert profit == pytest.approx(search.best.value)
         yield profit
 
 
@@ -121,16 +123,16 @@ def test_ctrl_c_stops_cp_sat(monkeypatch, attended):
         statuses.append(original(solver, model))
 
     monkeypatch.setattr(cp_model.CpSolver, "solve", interrupted)
-    shop, alone, _ = punctual(congested(30))
+    shop, standalone, _ = punctual(congested(30))
     with clock.attended(print) if attended else pytest.raises(KeyboardInterrupt):
-        solve_relaxed(shop, alone, 2, -math.inf, math.inf)
+        solve_relaxed(shop, standalone, 2, -math.inf, math.inf)
     assert statuses[-1] in (cp_model.UNKNOWN, cp_model.FEASIBLE)
 
 
 @pytest.mark.parametrize("presolve", [False, True])
 def test_money_with_many_digits_keeps_the_bound_valid(monkeypatch, presolve):
     """With its default presolve, CP-SAT 9.15 proves 277.20 here, below a checked plan."""
-    monkeypatch.setattr("lotlab.solvers.selection.exact.LARGE_LOT", 0 if presolve else math.inf)
+    monkeypatch.setattr("lotlab.solvers.selection.cp_sat.LARGE_LOT", 0 if presolve else math.inf)
     first = zip("abcde", (0.89, 1.33, 1.13, 0.91, 1.12), (5.11, 11.31, 13.03, 13.52, 5.55), strict=True)
     units, setups = (1.36, 1.46, 0.94, 0.51, 0.69, 0.7, 0.78), (13.01, 13.63, 12.5, 11.1, 10.33, 6.69, 11.03)
     second = zip("fgchije", units, setups, strict=True)
@@ -140,6 +142,6 @@ def test_money_with_many_digits_keeps_the_bound_valid(monkeypatch, presolve):
         Order("q", 375.07019111027347, 1.2309755329784269, 17.39, (3, 8, 4, 8, 5, 6, 0, 10, 0, 1), routes[1]),
     )
     instance = Instance(orders, 10, 100)
-    shop, alone, _ = punctual(instance)
+    shop, standalone, _ = punctual(instance)
     assert solve(instance).objective == pytest.approx(412.67003)
-    assert solve_relaxed(shop, alone, 1, -math.inf, math.inf).bound == pytest.approx(412.67003)
+    assert solve_relaxed(shop, standalone, 1, -math.inf, math.inf).bound == pytest.approx(412.67003)

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from lotlab import clock
 from lotlab.paths import DATA
 from lotlab.selection import Instance, Order, Step, check, read, solve
-from lotlab.solvers.selection import part, portfolio
+from lotlab.solvers.selection import component
 from tests.selection.support import instances, optimum
 
 
@@ -82,11 +82,13 @@ def test_optimum_and_reasons_match_enumeration(instance):
         if row["accepted"]:
             assert row["reason"] is None
             continue
-        alone = optimum(dataclasses.replace(instance, orders=(dataclasses.replace(order, committed=True),)))
+        standalone = optimum(
+            dataclasses.replace(instance, orders=(dataclasses.replace(order, committed=True),))
+        )
         assert {
-            "cannot be on time": alone is None,
-            "unprofitable": alone is None or alone < 1e-9,
-            "crowded out": alone is not None and alone > -1e-9,
+            "cannot be on time": standalone is None,
+            "unprofitable": standalone is None or standalone < 1e-9,
+            "crowded out": standalone is not None and standalone > -1e-9,
         }[row["reason"]]
 
 
@@ -209,9 +211,9 @@ def test_large_demands_do_not_abort_the_process(shop):
 def test_a_first_plan_is_built_even_if_the_prices_take_all_the_time(monkeypatch):
     def slow(*arguments):
         clock.advance(100)
-        return find_prices(*arguments)
+        return find_multipliers(*arguments)
 
-    find_prices = part.find_prices
-    portfolio.load_compiled_code()
-    monkeypatch.setattr(part, "find_prices", slow)
+    find_multipliers = component.find_multipliers
+    component.load_compiled_code()
+    monkeypatch.setattr(component, "find_multipliers", slow)
     assert solve(example("base"), 60).objective > 0

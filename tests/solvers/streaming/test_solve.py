@@ -62,11 +62,11 @@ def test_each_search_direction_is_exact_when_paused_after_every_step(ends):
         state = sequencer(instance)
         searched += not state.closed(1e-9)
         state.prepare()
-        state.steps_per_call, state.high = 1, np.inf
-        idle = optimum - state.assembly_work
+        state.steps_per_call, state.value = 1, np.inf
+        idle = optimum - state.offset
         assert state.probe(idle - 1e-6, 10**6, ends) == search.IMPOSSIBLE or idle < 1e-6
         assert state.probe(idle + 1e-6, 10**6, ends) == search.FOUND
-        assert state.high == pytest.approx(idle, abs=2e-6)
+        assert state.value == pytest.approx(idle, abs=2e-6)
     assert searched >= 20
 
 
@@ -75,16 +75,16 @@ def test_the_bottleneck_bound_is_valid_and_often_better_than_johnsons():
     for seed in range(40):
         instance, optimum = tight(seed)
         state = sequencer(instance)
-        johnson = state.low
+        johnson = state.bound
         for pivot in range(len(instance.lots)):
             state.split(pivot, 10**4)
-        assert state.assembly_work + state.low <= optimum + 1e-9
-        better += state.low > johnson + 1e-6
+        assert state.offset + state.bound <= optimum + 1e-9
+        better += state.bound > johnson + 1e-6
     assert better >= 10
 
 
 def test_later_rounds_reach_the_same_optimum(monkeypatch):
-    monkeypatch.setattr(sequencing, "FIRST_STEPS", 1)
+    monkeypatch.setattr("lotlab.solvers.streaming.solve.FIRST_STEPS", 1)
     for seed in range(40):
         assert_optimal(*tight(seed))
 

@@ -1,0 +1,75 @@
+"""The model as branch and cut sees it: with its cuts, and a way from any relaxed solution to a plan."""
+
+from collections import Counter
+from dataclasses import replace
+from itertools import pairwise
+
+import highspy
+import numpy as np
+
+from lotlab.ches.instance import Instance
+from lotlab.ches.plan import Runs, tabulate
+from lotlab.milp.highs import loaded
+from lotlab.result import Plan
+from lotlab.solvers.branching import Row, matrices
+from lotlab.solvers.ches import cuts
+from lotlab.solvers.ches.model import OUTSIDE, Model
+from lotlab.solvers.ches.plant import Plant
+from lotlab.solvers.ches.runs import machine_runs
+
+
+class Mip(Model):
+    def __init__(self, instance: Instance, plant: Plant) -> None:
+        super().__init__(instance, plant)
+        model = matrices(self)
+        self.cost, self.integer = model.cost, np.flatnonzero(model.integer)
+        self.sizing = loaded(replace(model, integer=0 * model.integer))  # the LP that is left for given runs
+
+    def violated(self, values: np.ndarray) -> list[Row]:
+        listed = values.tolist()
+        return [row for block in self.blocks for row in cuts.violated(block, listed)]
+
+    def repaired(self, values: np.ndarray) -> np.ndarray | None:
+        runs = self._runs(values)
+        return None if runs is None else self.sized(runs)
+
+    def plan(self, values: np.ndarray) -> Plan:
+        """The tables of a solution. Its quantities are solved for again, free of integrality tolerances."""
+        runs = self._runs(values) or {}
+        if (sized := self.sized(runs)) is not None:
+            values = sized
+        made = {
+            (block.machine.name, block.period, name): values[column] * self.unit[name]
+            for block in self.blocks
+            for name, column in block.made.items()
+        }
+        sold = {(name, t): values[column] * self.unit[name] for (name, t), column in self.sold.items()}
+        return tabulate(self.instance, runs, made, sold)
+
+    def _runs(self, values: np.ndarray) -> Runs | None:
+        found, listed, periods = {}, values.tolist(), self.instance.periods
+        for k, machine in enumerate(self.instance.machines):
+            blocks = self.blocks[k * periods : (k + 1) * periods]
+            if (runs := machine_runs(blocks, listed, self.instance.repeat_across_periods)) is None:
+                return None
+            found.update({(machine.name, t): run for t, run in enumerate(runs)})
+        return found
+
+    def sized(self, runs: Runs) -> np.ndarray | None:
+        """The best solution with these runs, if they can meet the demand."""
+        values = np.zeros(len(self.columns))
+        for block in self.blocks:
+            if run := runs.get((block.machine.name, block.period)):
+                for move, count in Counter(pairwise([OUTSIDE, *run, OUTSIDE])).items():
+                    if move not in block.moves:  # the two lots do not fit together
+                        return None
+                    values[block.moves[move]] = count
+                for name, count in Counter(run).items():
+                    values[block.lots[name]], values[block.used[name]] = count, 1
+        self.sizing.changeColsBounds(
+            len(self.integer), self.integer, values[self.integer], values[self.integer]
+        )
+        self.sizing.run()
+        if self.sizing.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return None
+        return np.array(self.sizing.getSolution().col_value)
