@@ -1,8 +1,3 @@
-# How the rules' gaps change with the cycle time of new releases.
-cycle_time: [720, 1440]
-seed: [0, 1]
-orders: 50
-replications: 2
-milp_orders: 5
-time_limit: 1
-trials: 50
+# How the ranking of the priority rules changes as due dates tighten.
+experiments: [[rules]]
+due_factors: [1.7, 1.3, 0.9]

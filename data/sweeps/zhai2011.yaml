@@ -1,4 +1,4 @@
 # The case study under three sets of stand-in data, and both sides of reading C.
-chapters: [[6]]
+experiments: [[case]]
 seed: [0, 1, 2]
 ls1_late_only: [true, false]
