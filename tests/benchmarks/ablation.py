@@ -40,7 +40,7 @@ PHASES = {  # the function that runs each phase, and what takes its place
         "rounded capacity": ("model.Model._rounded_capacity", nothing),
         "hulls": ("model.Model._hulls", nothing),
         "column generation": ("solve.families", nothing),
-        "branching on states": ("solve.MEDIUM", 0),
+        "branching on states": ("solve.TREE", 0),
         "fix-and-optimise": ("mip.fix_and_optimise", nothing),
         "branch and bound": ("mip.branch_and_bound", nothing),
     },
@@ -100,6 +100,6 @@ if __name__ == "__main__":
 
     problem = sys.argv[1]
     for seed in eval(sys.argv[2]):
-        for number in range(INSTANCES[problem]):
+        for number in range(8, 16) if problem == "pharma" else range(INSTANCES[problem]):
             for row in ablated(problem, dict(number=number, seed=seed)):
                 print(json.dumps(row), flush=True)

@@ -19,6 +19,7 @@ from lotlab.solvers.pharma.network import Network
 
 SMALL, MEDIUM = 100, 400
 """Up to these many pairs of a state and a period, a quick proof is tried without annealing, and after it."""
+TREE = 400
 LARGE, PER_SECOND = 1_500, 100
 """From this many on the linear relaxation may not finish, and with more for each second it is not tried."""
 
@@ -55,22 +56,22 @@ def _optimise(model: Model, best: Best, deadline: float, random: np.random.Gener
     if size <= SMALL:
         mip.branch_and_bound(model, best, share(deadline, 0.25, 1), random)
     tree, promising = None, False
-    if size <= MEDIUM and (relaxation.complete or not blocks) and not best.settled:
+    if size <= TREE and (relaxation.complete or not blocks) and not best.settled:
         lns.anneal(net, best, share(deadline, 0.05, 0.005 * size), random)
         tree, before = state_branching.Tree(model, best, blocks), best.bound
         tree.grow(share(deadline, 0.15, 5))
         promising = best.bound - before > (best.value - before) / 3
-    lns.anneal(net, best, share(deadline, 0.1 if blocks else 0.3, 0.1 * size), random)
+    lns.anneal(net, best, share(deadline, 0.15 if blocks else 0.3, 0.1 * size), random)
     before = best.bound
     if blocks and not promising:
-        column_generation.generate(net, blocks, relaxation, best, share(deadline, 0.8, 5 * size))
-    if size > SMALL and best.bound - before > (best.value - before) / 3:  # branching would not catch up
+        column_generation.generate(net, blocks, relaxation, best, share(deadline, 0.75, 5 * size))
+    if size > MEDIUM and best.bound - before > (best.value - before) / 3:  # branching would not catch up
         lns.anneal(net, best, share(deadline, 0.5, 0.2 * size), random)
         mip.fix_and_optimise(model, best, share(deadline, 0.6, size), random, step)
         if left(deadline) > size:
             mip.branch_and_bound(model, best, share(deadline, 0.9), random)
     else:
-        if tree and (promising or blocks):
+        if tree and promising:
             mip.fix_and_optimise(model, best, share(deadline, 0.05, size), random, step)
             tree.grow(deadline)
         mip.fix_and_optimise(model, best, share(deadline, 0.25, size), random, step)
