@@ -12,6 +12,9 @@ from scipy import sparse
 from lotlab.milp.matrices import Answer, Matrices
 from lotlab.milp.scip import Scip
 
+Repair = Callable[[np.ndarray], np.ndarray | None]
+"""Makes a solution from values that meet the written rows, but are fractional or break a lazy constraint."""
+
 
 class Row(NamedTuple):
     """lower ≤ Σ coefficient × column ≤ upper."""
@@ -39,9 +42,6 @@ class Model(Protocol):
     def violated(self, values: np.ndarray) -> list[Row]:
         """Lazy constraints that these values break. For integer values, none only if they break none."""
 
-    def repaired(self, values: np.ndarray) -> np.ndarray | None:
-        """A solution made from values that meet the written rows, but are fractional or have subtours."""
-
 
 def matrices(model: Model) -> Matrices:
     """Without the lazy constraints."""
@@ -59,6 +59,7 @@ def branch_and_cut(
     settings: Mapping[str, Any],
     seed: int = 0,
     report: Callable[[float, float], None] = lambda value, bound: None,
+    repair: Repair = lambda values: None,
 ) -> Answer:
     """`report` is told the value and the bound as they go."""
     scip = Scip()
@@ -66,7 +67,7 @@ def branch_and_cut(
         return Answer(-math.inf)
     for variable, column in zip(scip.variables, model.columns, strict=True):
         scip.chgVarBranchPriority(variable, column.priority)
-    heuristic = _PrimalHeuristic(model, start, report)
+    heuristic = _PrimalHeuristic(repair, start, report)
     last = -9_999_999  # after every written row has been checked
     scip.includeConshdlr(
         _LazyConstraints(model, heuristic), "lazy", "", 1_000_000, -1, last, 1, needscons=False
@@ -88,9 +89,9 @@ class _PrimalHeuristic(pyscipopt.Heur):
     """Offers SCIP the start, its own solutions with their subtours repaired, and some rounded relaxations."""
 
     def __init__(
-        self, problem: Model, start: np.ndarray | None, report: Callable[[float, float], None]
+        self, repair: Repair, start: np.ndarray | None, report: Callable[[float, float], None]
     ) -> None:
-        self.problem, self.start, self.report = problem, start, report
+        self.repair, self.start, self.report = repair, start, report
         self.refused: list[np.ndarray] = []
         self.calls, self.due = 0, 1.0
 
@@ -102,7 +103,7 @@ class _PrimalHeuristic(pyscipopt.Heur):
                 self.due += math.sqrt(self.calls)
                 sources.append(scip.values())
         found = False
-        for values in [self.start, *map(self.problem.repaired, sources)]:
+        for values in [self.start, *map(self.repair, sources)]:
             if values is not None:
                 solution = scip.createOrigSol(self)
                 for column in np.flatnonzero(values).tolist():

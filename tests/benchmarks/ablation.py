@@ -4,17 +4,19 @@ Each instance is solved with every phase, and again without each phase that ran.
 """
 
 import contextlib
-import math
+import functools
 import pkgutil
 from unittest import mock
 
-import lotlab
-from lotlab import clock
+import numpy as np
+import pandas as pd
+
 from tests.benchmarks import broad, harness
 
 SEEDS = (0, 1, 2)
-INSTANCES = {"selection": 10, "pharma": 8, "ches": 12}
+INSTANCES = {"selection": range(10, 22), "pharma": range(8, 16), "ches": range(12, 22)}
 LIMITS = {"selection": 10, "pharma": 15, "ches": 15}
+INSTANT = 0.3  # seconds; an instance that is solved sooner says nothing
 
 
 def nothing(*arguments, **options):
@@ -31,75 +33,83 @@ PHASES = {  # the function that runs each phase, and what takes its place
         "ejection search": ("local_search.LocalSearch.eject", anneal_instead),
         "horizon relaxation": ("shop.Shop.suits_cp_sat", lambda *_: False),
         "energetic relaxation": ("component.Component.relax_energetically", nothing),
-        "Benders": ("component.Benders", nothing),
         "components": ("solve.split", lambda shop, orders: [orders] * (len(orders) > 0)),
     },
     "pharma": {
         "local search": ("lns.anneal", nothing),
-        "cuts": ("cuts.ROUNDS", 0),
+        "cuts": ("cuts._Separator._candidates", lambda *_: ()),
         "rounded capacity": ("model.Model._rounded_capacity", nothing),
-        "hulls": ("model.Model._hulls", nothing),
         "column generation": ("solve.families", nothing),
-        "branching on states": ("solve.TREE", 0),
-        "fix-and-optimise": ("mip.fix_and_optimise", nothing),
         "branch and bound": ("mip.branch_and_bound", nothing),
     },
     "ches": {
         "annealing": ("portfolio.Portfolio.anneal", nothing),
         "lot-sizing LP": ("portfolio.Portfolio.bound_by_lp", nothing),
-        "Lagrangian bound": ("lagrangian.bound", lambda *_: -math.inf),
-        "fix-and-optimise": ("portfolio.Portfolio.fix_and_optimise", nothing),
+        "Lagrangian bound": ("portfolio.Portfolio.bound_by_paths", nothing),
         "branch and cut": ("portfolio.Portfolio.branch_and_cut", nothing),
-        "rounding heuristic": ("mip.Mip.repaired", nothing),
     },
 }
-SIGNS = {  # where another function shows that a phase ran
-    "cuts": "cuts.tighten",
-    "branching on states": "state_branching.Tree.grow",
-    "Lagrangian bound": "lagrangian._products",
-    "components": None,
-}
 
 
-def measured(problem, instance, seed):
-    with clock.solving(cpu=True):
-        result = lotlab.solve(instance, LIMITS[problem], seed=seed)
-    return harness.figures(result) | {"gap": broad.gap(instance, result)}
+@contextlib.contextmanager
+def watched(problem):
+    """Yield the set of the phases that have run."""
+    ran = set()
 
+    def noting(phase, function):
+        def noted(*arguments, **options):
+            value = function(*arguments, **options)
+            if phase != "components" or len(value) > 1:
+                ran.add(phase)
+            return value
 
-def ablated(problem, case):
-    instance, phases, ran = broad.GENERATORS[problem]("ablation", case["number"]), PHASES[problem], set()
+        return noted
+
     with contextlib.ExitStack() as stack:
-        for phase, (target, _) in phases.items():
-            target = SIGNS.get(phase, target) or target
-            if (problem, phase) == ("ches", "fix-and-optimise"):
-                target = "fix_and_optimise.improve"
+        for phase, (name, _) in PHASES[problem].items():
+            target = f"lotlab.solvers.{problem}.{name}"
+            stack.enter_context(mock.patch(target, noting(phase, pkgutil.resolve_name(target))))
+        yield ran
 
-            def noted(
-                *arguments,
-                _phase=phase,
-                _function=pkgutil.resolve_name(f"lotlab.solvers.{problem}.{target}"),
-                **options,
-            ):
-                value = _function(*arguments, **options)
-                if _phase != "components" or len(value) > 1:
-                    ran.add(_phase)
-                return value
 
-            stack.enter_context(mock.patch(f"lotlab.solvers.{problem}.{target}", noted))
-        rows = [{"without": "nothing"} | measured(problem, instance, case["seed"])]
-    for phase in sorted(ran) if rows[0]["seconds"] > 0.3 else ():
-        with mock.patch(f"lotlab.solvers.{problem}.{phases[phase][0]}", phases[phase][1]):
-            rows.append({"without": phase} | measured(problem, instance, case["seed"]))
-    return [case | row for row in rows]
+def runs(problem):
+    for number in INSTANCES[problem]:
+        instance = broad.GENERATORS[problem]("ablation", number)
+        for seed in SEEDS:
+            case = {"number": number, "seed": seed}
+            with watched(problem) as ran:
+                yield (
+                    whole := case | {"without": "nothing"} | broad.measured(instance, LIMITS[problem], seed)
+                )
+            for phase in sorted(ran) if whole["seconds"] > INSTANT else ():
+                name, replacement = PHASES[problem][phase]
+                with mock.patch(f"lotlab.solvers.{problem}.{name}", replacement):
+                    yield case | {"without": phase} | broad.measured(instance, LIMITS[problem], seed)
+
+
+def summary(rows):
+    """For each phase, what its absence adds to the gap, in percentage points, and does to the proofs."""
+    whole = rows[rows.without == "nothing"].set_index(["number", "seed"])
+    found = {}
+    for phase, own in rows[rows.without != "nothing"].set_index(["number", "seed"]).groupby("without"):
+        same, proved = whole.loc[own.index], own.status == "optimal"
+        loss = own.gap - same.gap
+        both = proved & (same.status == "optimal")
+        found[phase] = {
+            "instances": loss.groupby("number").ngroups,
+            "mean": loss.mean(),
+            "noise": 2 * np.sqrt(loss.groupby("number").var().mean() / len(loss)),  # from seed to seed
+            "most": loss.groupby("number").mean().max(),
+            "proofs": [int((same.status == "optimal").sum()), int(proved.sum())],
+            "time_to_proof": own.seconds[both].sum() / same.seconds[both].sum() if both.any() else None,
+        }
+    return found
+
+
+def ablation(problem, options):
+    rows = pd.DataFrame(runs(problem))
+    return rows, summary(rows)
 
 
 if __name__ == "__main__":
-    import json
-    import sys
-
-    problem = sys.argv[1]
-    for seed in eval(sys.argv[2]):
-        for number in range(8, 16) if problem == "pharma" else range(INSTANCES[problem]):
-            for row in ablated(problem, dict(number=number, seed=seed)):
-                print(json.dumps(row), flush=True)
+    harness.main("ablation", {problem: functools.partial(ablation, problem) for problem in PHASES})

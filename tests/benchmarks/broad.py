@@ -1,14 +1,21 @@
 """Broad generators for the three solvers that rely on tuned heuristics. Sizes and ranges are random too.
 
-`purpose` keeps the draws apart: "tuning", "ablation" and "quoted" share no instance.
+`purpose` keeps the draws apart: "tuning", "ablation" and "quoted" share no instance. `python -m
+tests.benchmarks.broad [selection] [pharma] [ches]` solves the quoted ones, with limits in CPU seconds.
 """
 
+import functools
 import itertools
 import math
 
 import numpy as np
+import pandas as pd
 
-from lotlab import ches, experiment, pharma, selection
+import lotlab
+from lotlab import ches, clock, experiment, pharma, selection
+from tests.benchmarks import harness
+
+QUOTED = {"selection": (30, 10), "pharma": (20, 30), "ches": (20, 30)}  # instances, and seconds for each
 
 
 def log_uniform(rng, low, high):
@@ -161,3 +168,27 @@ def gap(instance, result):
 
 
 GENERATORS = {"selection": selection_shop, "pharma": pharma_plant, "ches": ches_plant}
+
+
+def measured(instance, time_limit, seed=0):
+    with clock.solving(cpu=True):
+        result = lotlab.solve(instance, time_limit, seed=seed)
+    return harness.figures(result) | {"gap": gap(instance, result)}
+
+
+def quoted(problem, options):
+    count, limit = QUOTED[problem]
+    rows = pd.DataFrame(
+        {"number": n} | measured(GENERATORS[problem]("quoted", n), limit) for n in range(count)
+    )
+    gaps = {f"{name}_gap": rows.gap.agg(name) for name in ("median", "mean", "max")}
+    return rows, {
+        "time_limit": limit,
+        **rows.status.value_counts().to_dict(),
+        **gaps,
+        "most_seconds": rows.seconds.max(),
+    }
+
+
+if __name__ == "__main__":
+    harness.main("broad", {problem: functools.partial(quoted, problem) for problem in GENERATORS})

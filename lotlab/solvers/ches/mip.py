@@ -1,6 +1,6 @@
-"""The model as branch and cut sees it: with its cuts, and a way from any relaxed solution to a plan."""
+"""The model as branch and cut sees it: with its cuts, and the ways between a solution and a plan."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import replace
 from itertools import pairwise
 
@@ -13,9 +13,8 @@ from lotlab.milp.highs import loaded
 from lotlab.result import Plan
 from lotlab.solvers.branching import Row, matrices
 from lotlab.solvers.ches import cuts
-from lotlab.solvers.ches.model import OUTSIDE, Model
+from lotlab.solvers.ches.model import OUTSIDE, Block, Model, Node
 from lotlab.solvers.ches.plant import Plant
-from lotlab.solvers.ches.runs import machine_runs
 
 
 class Mip(Model):
@@ -29,13 +28,9 @@ class Mip(Model):
         listed = values.tolist()
         return [row for block in self.blocks for row in cuts.violated(block, listed)]
 
-    def repaired(self, values: np.ndarray) -> np.ndarray | None:
-        runs = self._runs(values)
-        return None if runs is None else self.sized(runs)
-
     def plan(self, values: np.ndarray) -> Plan:
         """The tables of a solution. Its quantities are solved for again, free of integrality tolerances."""
-        runs = self._runs(values) or {}
+        runs = {(block.machine.name, block.period): _run(block, values) for block in self.blocks}
         if (sized := self.sized(runs)) is not None:
             values = sized
         made = {
@@ -45,15 +40,6 @@ class Mip(Model):
         }
         sold = {(name, t): values[column] * self.unit[name] for (name, t), column in self.sold.items()}
         return tabulate(self.instance, runs, made, sold)
-
-    def _runs(self, values: np.ndarray) -> Runs | None:
-        found, listed, periods = {}, values.tolist(), self.instance.periods
-        for k, machine in enumerate(self.instance.machines):
-            blocks = self.blocks[k * periods : (k + 1) * periods]
-            if (runs := machine_runs(blocks, listed, self.instance.repeat_across_periods)) is None:
-                return None
-            found.update({(machine.name, t): run for t, run in enumerate(runs)})
-        return found
 
     def sized(self, runs: Runs) -> np.ndarray | None:
         """The best solution with these runs, if they can meet the demand."""
@@ -73,3 +59,18 @@ class Mip(Model):
         if self.sizing.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return None
         return np.array(self.sizing.getSolution().col_value)
+
+
+def _run(block: Block, values: np.ndarray) -> list[str]:
+    """The order of a block's lots, by Hierholzer's walk along its moves."""
+    onward: dict[Node, list[Node]] = defaultdict(list)
+    for (i, j), column in block.moves.items():
+        onward[i] += [j] * round(values[column])
+    path: list[Node] = [OUTSIDE]
+    walk = []
+    while path:
+        if onward[path[-1]]:
+            path.append(onward[path[-1]].pop())
+        else:
+            walk.append(path.pop())
+    return [name for name in reversed(walk) if name is not None]

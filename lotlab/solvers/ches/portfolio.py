@@ -12,7 +12,7 @@ from lotlab.ches.instance import Instance
 from lotlab.ches.plan import tabulate
 from lotlab.result import TOLERANCE, Plan
 from lotlab.solvers.branching import branch_and_cut
-from lotlab.solvers.ches import fix_and_optimise, lagrangian, lot_sizing_lp, paths
+from lotlab.solvers.ches import lagrangian, lot_sizing_lp, paths
 from lotlab.solvers.ches.anneal import Annealer
 from lotlab.solvers.ches.mip import Mip
 from lotlab.solvers.ches.plant import plant_of
@@ -76,12 +76,6 @@ class Portfolio(Incumbent[Plan]):
                 1.0, float(abs(mip.cost) @ abs(answer.values))
             ):
                 self.bound = self.value  # costs and revenue can cancel, and leave only their rounding errors
-
-    def fix_and_optimise(self, deadline: float) -> None:
-        if len(self.mip.integer) > fix_and_optimise.LARGE and (start := self._start()) is not None:
-            self.submit(
-                self.mip.plan(fix_and_optimise.improve(self.mip, start, deadline, self.settings, self.seed))
-            )
 
     def bound_by_lp(self, deadline: float) -> None:
         self.tighten(self.plant.money * lot_sizing_lp.bound(self.plant, deadline))

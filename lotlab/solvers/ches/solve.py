@@ -62,11 +62,10 @@ def _optimise(best: Portfolio, deadline: float) -> None:
     best.annealer.repair(share(deadline, fraction))
     if not best.any_plan:
         best.bound_by_lp(math.inf if small else share(deadline, fraction / 3))
-        best.bound_by_paths(share(deadline, fraction / 3))
+        if best.has_paths:
+            best.bound_by_paths(share(deadline, fraction / 3))
     best.anneal(share(deadline, fraction), again=not affordable)
     if affordable and not best.settled and left(deadline) > 0:
-        if not best.has_paths:
-            best.fix_and_optimise(share(deadline, 0.62))
         best.branch_and_cut(deadline)
 
 

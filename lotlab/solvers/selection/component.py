@@ -10,20 +10,16 @@ from scipy.sparse.csgraph import connected_components
 from lotlab import clock
 from lotlab.selection.instance import Instance, Order, Step
 from lotlab.solvers.deadlines import left, share
-from lotlab.solvers.selection.benders import Benders
-from lotlab.solvers.selection.energetic import EnergeticRelaxation, choose_packs
-from lotlab.solvers.selection.horizon import HorizonRelaxation, Turn, target
+from lotlab.solvers.selection import energetic
+from lotlab.solvers.selection.horizon import HorizonRelaxation, target
 from lotlab.solvers.selection.lagrangian import find_multipliers, lots_are_fixed, priority
 from lotlab.solvers.selection.local_search import LocalSearch
 from lotlab.solvers.selection.shop import Array, Shop, build_shop
-from lotlab.solvers.selection.subgradient import StepRule
 
 MAX_COMPONENTS = 32
 EASY_ORDERS = 40  # with more, a proof is unlikely, and leaves a part of its turn to the search
-STEPS = StepRule(0.003, 400)  # for the energetic relaxation
-WIDE_SHARE = 0.6  # of its turn, for a proof whose gap is wide
-MANY = 300  # choices; with more, the model of all orders may be faster
-GLANCE, AHEAD = 0.2, 0.01  # it gets this share of the turn, and the rest if its bound is so much lower
+NARROW = 0.03  # a gap that a proof may well close
+WIDE_SHARE = 0.6  # of its turn, for a proof whose gap is wide, after the first
 
 
 def split(shop: Shop, orders: Array) -> list[Array]:
@@ -47,65 +43,33 @@ class Component:
         self.best, self.rigid = self.search.best, lots_are_fixed(self.shop)
         self.best.tighten(min(self._multipliers.bound, float(self._standalone.sum())))
         self._horizon = HorizonRelaxation(self.search, self._standalone)
-        self._benders: Benders | None = None
 
     def anneal(self, deadline: float) -> None:
         if not self.best.settled:
             self.search.anneal(deadline, target(self.best.bound))
 
-    def prove(self, deadline: float) -> None:
-        """By the model of all orders, which settles most small shops at once."""
-        end = self._turn(deadline).late
-        if self.shop.suits_cp_sat(left(end)):
-            if self.rigid and self.best.bound == self._standalone.sum():
-                self._accept_all(share(end, 0.7))
-            self._tighten(Turn(end, end))
+    def prove(self, deadline: float, first: bool = False) -> None:
+        """Tighten the horizon relaxation. A wide gap or a large shop leaves some time to annealing."""
+        best, horizon = self.best, self._horizon
+        fraction = min(1, (EASY_ORDERS / len(self.orders)) ** 2) if best.value > -np.inf else 1
+        early, late = share(deadline, WIDE_SHARE * fraction), share(deadline, fraction)
+        if self.shop.suits_cp_sat(left(late)):
+            if first and self.rigid and best.bound == self._standalone.sum():
+                self._accept_all(share(late, 0.7))
+            while not (horizon.exhausted or best.settled):
+                wide = math.inf > best.bound - best.value > NARROW * abs(best.bound)
+                if left(end := early if wide and not first else late) <= 0:
+                    break
+                horizon.tighten(end)
         self.anneal(deadline)
 
     def relax_energetically(self, deadline: float) -> None:
         """Its multipliers give a stronger bound, and a better ranking of the orders."""
-        if clock.now() >= deadline or (pack := choose_packs(self.shop)) is None:
-            return
-        relaxation = EnergeticRelaxation(self.shop, pack)
-        start = relaxation.spread(self._multipliers.machine)
-        bound, multiplier = relaxation.descend(relaxation.status, start, STEPS, deadline)
-        self.best.tighten(bound)
-        if bound < self._multipliers.bound:
-            self.search.steer(priority(self._standalone, relaxation.quote(multiplier)[1]))
-        self._benders = Benders(self.search, self._standalone, relaxation, multiplier)
-
-    def choose(self, deadline: float) -> None:
-        """Prove choice by choice, or else by the model of all orders."""
-        turn, benders, best = self._turn(deadline), self._benders, self.best
-        affordable = self.shop.suits_cp_sat(left(turn.end(best.value, best.bound)))
-        if benders is not None:
-            best.tighten(benders.multiplier(best.bound, turn.early))
-            if affordable and len(self.orders) <= EASY_ORDERS and not self._all_orders_lead(benders, turn):
-                best.tighten(benders.prove(best.bound, self._horizon.sequenced, turn))
-        if affordable:
-            self._tighten(turn)
-        self.anneal(deadline)
-
-    def _turn(self, deadline: float) -> Turn:
-        fraction = min(1, (EASY_ORDERS / len(self.orders)) ** 2) if self.best.value > -np.inf else 1
-        return Turn(share(deadline, WIDE_SHARE * fraction), share(deadline, fraction))
-
-    def _all_orders_lead(self, benders: Benders, turn: Turn) -> bool:
-        """Whether the model of all orders gets on better than the choices."""
-        if len(benders.choices) <= MANY:
-            return False
-        lead = benders.choices.bound - AHEAD * abs(benders.choices.bound)
-        end = share(turn.late, GLANCE)
-        if self.best.bound >= lead and self.shop.suits_cp_sat(left(end) / 3):
-            self.best.tighten(self._horizon.tighten(self.best.bound, end))
-        return self.best.bound < lead
-
-    def _tighten(self, turn: Turn) -> None:
-        best, horizon = self.best, self._horizon
-        while not (horizon.exhausted or best.settled) and clock.now() < (
-            end := turn.end(best.value, best.bound)
-        ):
-            best.tighten(horizon.tighten(best.bound, end))
+        if left(deadline) > 0 and (pack := energetic.choose_packs(self.shop)) is not None:
+            bound, surplus = energetic.solve(self.shop, pack, self._multipliers.machine, deadline)
+            self.best.tighten(bound)
+            if bound < self._multipliers.bound:
+                self.search.steer(priority(self._standalone, surplus))
 
     def _accept_all(self, deadline: float) -> None:
         """Whether every order fits is a plain job shop problem, which CP-SAT decides far sooner."""

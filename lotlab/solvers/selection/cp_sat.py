@@ -18,7 +18,6 @@ from lotlab import clock
 from lotlab.solvers.incumbent import SolverFault
 from lotlab.solvers.selection.lagrangian import lots_are_fixed, machine_time, smallest_lots, standalone_bounds
 from lotlab.solvers.selection.shop import BOUND_SLACK, Array, Shop, Solution
-from lotlab.solvers.selection.strategy import Strategy
 
 MAX_TICKS = 5e10  # in the horizon; BOUND_SLACK then stays below one tick
 MAX_MONEY = 1e14  # sums of this size are still exact as floats
@@ -29,6 +28,14 @@ LEVELS = 12  # of a stock, at most, on which CP-SAT can branch
 NEAR = 0.05  # a relaxation that is solved to this share of the gap makes way for the next
 SIZES = 24  # of a lot, at most, whose cost as its cap is worked out
 COVER_SPAN = 6  # periods in the longest (l, S) inequality
+
+
+class Strategy(NamedTuple):
+    linear: bool  # solve the LP relaxation too
+    stepwise: bool  # lower the bound step by step, instead of looking for solutions
+
+
+STRATEGIES = (Strategy(True, False), Strategy(False, True), Strategy(True, True))
 
 
 class Relaxed(NamedTuple):
@@ -43,7 +50,7 @@ def solve_relaxed(
     sequenced: int,
     incumbent: float,
     deadline: float,
-    strategy: Strategy = Strategy.LINEAR,
+    strategy: Strategy = STRATEGIES[0],
     most: float = math.inf,
     seed: int = 0,
 ) -> Relaxed:
@@ -109,10 +116,10 @@ def _solver(shop: Shop, all_needed: bool, strategy: Strategy) -> cp_model.CpSolv
     # newer one, and with the older unless the model has a plain `x <= y`. Ours has one until it is presolved.
     settings.new_linear_propagation = settings.cp_model_presolve
     settings.use_dynamic_precedence_in_disjunctive = not settings.cp_model_presolve
-    settings.use_objective_lb_search = Strategy.STEPWISE in strategy
-    if Strategy.LINEAR not in strategy or (rigid and all_needed):  # of a pure job shop, an LP knows nothing
+    settings.use_objective_lb_search = strategy.stepwise
+    if not strategy.linear or (rigid and all_needed):  # of a pure job shop, an LP knows nothing
         settings.linearization_level = 0
-    if Strategy.LINEAR in strategy and not rigid:
+    if strategy.linear and not rigid:
         settings.max_size_to_create_precedence_literals_in_disjunctive = 0
     return solver
 

@@ -21,7 +21,7 @@ from lotlab.solvers.selection.subgradient import StepRule, descend
 MOMENTS = 4  # in each period
 PACKS = (256, 64, 16)  # in an order, at most: the first that keeps a round within MAX_WORK
 MAX_WORK = 1e7  # operations charged in one round, some 50 ms
-OUT, FREE, IN = -1, 0, 1  # whether an order is accepted
+STEPS = StepRule(0.003, 400)
 
 
 def choose_packs(shop: Shop) -> Array | None:
@@ -35,54 +35,36 @@ def choose_packs(shop: Shop) -> Array | None:
     return None
 
 
-class EnergeticRelaxation:
-    """The limits, by machine and moment.
+def solve(shop: Shop, pack: Array, by_period: Array, deadline: float) -> tuple[float, Array]:
+    """The bound, and each order's surplus at its multipliers. The descent starts from those `by_period`.
 
-    Every lot needs some time after a machine, so its moments come earlier by the shortest such tail.
+    Every lot needs some time after a machine, so that machine's moments come earlier by the shortest such
+    tail.
     """
+    head, tail = (way.min(axis=1).clip(max=shop.horizon) for way in head_and_tail(shop))
+    slot = shop.length / MOMENTS
+    moments = slot * np.arange(1, shop.periods * MOMENTS + 1)
+    available = (moments - (head + tail)[:, None]).clip(0) + BOUND_SLACK * shop.horizon
 
-    def __init__(self, shop: Shop, pack: Array) -> None:
-        self._shop, self._pack = shop, pack
-        head, self._tail = (way.min(axis=1).clip(max=shop.horizon) for way in head_and_tail(shop))
-        moments = shop.length / MOMENTS * np.arange(1, shop.periods * MOMENTS + 1)
-        self.available = (moments - (head + self._tail)[:, None]).clip(0) + BOUND_SLACK * shop.horizon
-        self.status = np.where(shop.order["committed"], IN, FREE)
-
-    def spread(self, by_period: Array) -> Array:
-        """Multipliers by moment that equal these."""
-        multiplier = np.zeros_like(self.available)
-        multiplier[:, MOMENTS - 1 :: MOMENTS] = by_period
-        return multiplier
-
-    def quote(self, multiplier: Array) -> tuple[float, Array]:
-        """λ·A, and a bound on each order's surplus."""
-        return float((multiplier * self.available).sum()), self._subproblems(self.status, multiplier)[0]
-
-    def descend(
-        self, status: Array, multiplier: Array, rule: StepRule, deadline: float
-    ) -> tuple[float, Array]:
-        def subproblems(multiplier: Array) -> tuple[float, Array]:
-            surplus, load = self._subproblems(status, multiplier)
-            return float(surplus[(status == IN) | (surplus > 0)].sum()), load
-
-        return descend(self._shop, subproblems, self.available, multiplier, rule, deadline)
-
-    def _subproblems(self, status: Array, multiplier: Array) -> tuple[Array, Array]:
+    def subproblems(multiplier: Array) -> tuple[Array, Array]:
         rate = np.cumsum(multiplier[:, ::-1], axis=1)[:, ::-1]
-        tariff = np.stack([np.cumsum(rate, axis=1) - rate, rate], axis=2) * (self._shop.length / MOMENTS)
-        surplus, load = np.zeros(len(status)), np.zeros_like(multiplier)
-        _size_all(self._shop, status, self._pack, self._tail, tariff, surplus, load)
-        return surplus, np.cumsum(load, axis=1) * (self._shop.length / MOMENTS)
+        tariff = np.stack([np.cumsum(rate, axis=1) - rate, rate], axis=2) * slot
+        surplus, load = np.zeros(len(shop.order)), np.zeros_like(multiplier)
+        _size_all(shop, pack, tail, tariff, surplus, load)
+        return surplus, np.cumsum(load, axis=1) * slot
+
+    start = np.zeros_like(available)
+    start[:, MOMENTS - 1 :: MOMENTS] = by_period
+    bound, multiplier = descend(shop, subproblems, available, start, STEPS, deadline)
+    return bound, subproblems(multiplier)[0]
 
 
 @jit
-def _size_all(
-    shop: Shop, status: Array, pack: Array, tail: Array, tariff: Array, surplus: Array, load: Array
-) -> None:
+def _size_all(shop: Shop, pack: Array, tail: Array, tariff: Array, surplus: Array, load: Array) -> None:
     """Times count in slots, from one moment to the next. `tariff[machine, slot]` holds the charge for all
     earlier slots, and that of this one."""
     periods, slots = shop.demand.shape[1], MOMENTS / shop.length
-    for i in np.flatnonzero(status != OUT):
+    for i in range(len(shop.order)):
         order, caps = shop.order[i], (shop.cap[i] + pack[i] - 1) // pack[i]
         route = shop.step[order["first"] : order["first"] + order["steps"]]
         cost = np.zeros((periods, caps.max() + 1))
@@ -97,7 +79,7 @@ def _size_all(
         due_by = shop.demand[i].cumsum() // pack[i]
         least, lots = _cheapest(due_by, caps, cost, order["holding_cost"], pack[i])
         surplus[i] = order["profit"] - least
-        for t in range(periods * (surplus[i] > 0 or status[i] == IN)):
+        for t in range(periods * (surplus[i] > 0 or order["committed"] > 0)):
             for step in route[: len(route) * (lots[t] > 0)]:
                 due = (t + 1) * shop.length + tail[step["machine"]]
                 start, finish = _latest(step, _units(lots[t], pack[i]), due, slots)

@@ -70,13 +70,10 @@ def machine_time(shop: Shop) -> Array:
 
 def find_multipliers(shop: Shop, standalone: Array, deadline: float) -> Multipliers:
     """Every order must be able to be on time by `standalone_bounds`."""
-    available, committed = machine_time(shop), shop.order["committed"] > 0
-
-    def subproblems(multiplier: Array) -> tuple[float, Array]:
-        surplus, load, *_ = _subproblems(shop, multiplier)
-        return float(surplus[committed | (surplus > 0)].sum()), load
-
-    bound, multiplier = descend(shop, subproblems, available, np.zeros_like(available), STEPS, deadline)
+    available = machine_time(shop)
+    bound, multiplier = descend(
+        shop, lambda x: _subproblems(shop, x)[:2], available, 0 * available, STEPS, deadline
+    )
     surplus, _, setup, holding = _subproblems(shop, multiplier)
     return Multipliers(bound, priority(standalone, surplus), setup, holding, multiplier)
 

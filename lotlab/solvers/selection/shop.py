@@ -91,15 +91,6 @@ class Shop(NamedTuple):
             caps.append(np.where(on_time, cap, caps[-1]))
         return caps[1:]
 
-    def opening(self, periods: int) -> "Shop":
-        """A relaxation without money: all orders are committed, and need only what the first periods owe."""
-        order, demand = self.order.copy(), self.demand[:, :periods].copy()
-        order["committed"] = True
-        order["profit"] = order["setup_cost"] = order["holding_cost"] = 0
-        demand[:, -1] += (self.demand - self.cap)[:, periods:].cumsum(axis=1).max(axis=1, initial=0)
-        cap = np.minimum(self.cap[:, :periods], np.cumsum(demand[:, ::-1], axis=1)[:, ::-1])
-        return self._replace(order=order, demand=demand, cap=np.ascontiguousarray(cap))
-
     def route(self, order: int) -> Array:
         first = self.order["first"][order]
         return self.step[first : first + self.order["steps"][order]]

@@ -1,5 +1,6 @@
 """The reference solver: local search for plans, and Lagrangian and CP-SAT relaxations for bounds."""
 
+import functools
 import math
 from collections.abc import Callable, Iterator
 
@@ -70,12 +71,12 @@ def _time_to_finish(components: list[Component]) -> float:
 def _turns(rigid: bool, seconds: float) -> Iterator[tuple[Callable[[Component, float], None], float]]:
     """What each turn does, and for how long, with `seconds` in all. CP-SAT is best where no lot is sized."""
     yield Component.anneal, 0.005 if rigid else 0.1
-    yield Component.prove, 6.0 if rigid else 0.5
+    yield functools.partial(Component.prove, first=True), 6.0 if rigid else 0.5
     yield Component.relax_energetically, ENERGETIC_SHARE * seconds
-    yield from ((Component.anneal, 0.8), (Component.choose, 7.8))
+    yield from ((Component.anneal, 0.8), (Component.prove, 7.8))
     searching = 5.0
     while True:
-        yield from ((Component.anneal, searching), (Component.choose, 3 * searching))
+        yield from ((Component.anneal, searching), (Component.prove, 3 * searching))
         searching *= 2.5
 
 

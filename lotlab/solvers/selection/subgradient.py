@@ -20,7 +20,7 @@ class StepRule(NamedTuple):
 
 def descend(
     shop: Shop,
-    subproblems: Callable[[Array], tuple[float, Array]],
+    subproblems: Callable[[Array], tuple[Array, Array]],
     available: Array,
     multiplier: Array,
     rule: StepRule,
@@ -29,14 +29,16 @@ def descend(
     """The lowest bound found, and its multipliers. The bound is minus infinity if no plan exists.
 
     `available` and `multiplier` are by machine and by moment, evenly spread over the horizon. For some
-    multipliers, `subproblems` gives the orders' total surplus, and the loads of those that have one.
+    multipliers, `subproblems` gives each order's surplus, and the loads of those that have one.
     """
     moments, turnover, largest = available.shape[1], shop.turnover, np.abs(shop.order["profit"]).max()
     scale = 1 / (shop.horizon / moments * np.arange(1, moments + 1)).clip(shop.length)
     least, best, direction, share, stalled = np.inf, multiplier, np.zeros_like(available), rule.share, 0
     for _ in range(rule.rounds):
         surplus, load = subproblems(multiplier)
-        bound = surplus + float((multiplier * available).sum())
+        bound = float(
+            surplus[(shop.order["committed"] > 0) | (surplus > 0)].sum() + (multiplier * available).sum()
+        )
         if bound < -2 * turnover:  # no plan loses that much
             return -np.inf, multiplier
         stalled += 1

@@ -22,7 +22,9 @@ def branch_on_cores(network: Network, relaxation: Relaxation, deadline: float, s
         ranked = promising[np.lexsort((~priced, needs[promising].round(5)))]
         count = len(ranked) if len(ranked) < 2 * count else count
         core = IntegerCore(network, np.union1d(network.in_use(), ranked[:count]), relaxation.binding)
-        answer = branch_and_cut(core, core.values(network.solution), deadline, SETTINGS, seed)
+        answer = branch_and_cut(
+            core, core.values(network.solution), deadline, SETTINGS, seed, repair=core.repaired
+        )
         if answer.values is not None:
             network.submit(core.counts(answer.values))
         network.tighten(min(answer.bound, needs[ranked[count:]].min(initial=np.inf)))

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import lotlab
 from lotlab import ches
-from lotlab.solvers.ches import fix_and_optimise, lagrangian, lot_sizing_lp, paths, reasons
+from lotlab.solvers.ches import lagrangian, lot_sizing_lp, paths, reasons
 from lotlab.solvers.ches.plant import plant_of
 from lotlab.solvers.ches.portfolio import Portfolio
 
@@ -130,13 +130,3 @@ def test_a_year_of_days_gets_a_plan():
     instance = pigment(366, 5)
     cost, plan = annealed(instance, 10_000)
     assert ches.check(instance, plan) == pytest.approx(cost)
-
-
-def test_windows_improve_a_plan(monkeypatch):
-    monkeypatch.setattr(fix_and_optimise, "WINDOW_MOVES", 1)
-    monkeypatch.setattr(fix_and_optimise, "LARGE", 0)
-    best = Portfolio(instance := yao.ches_stand_in(0, 5, 2, 2))
-    best.submit(annealed(instance, 1)[1])
-    resized = ches.check(instance, best.mip.plan(best._start()))
-    best.fix_and_optimise(math.inf)
-    assert best.value < resized

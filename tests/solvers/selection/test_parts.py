@@ -13,14 +13,13 @@ from ortools.sat.python import cp_model
 
 from lotlab import clock
 from lotlab.selection import Instance, Order, Step, check, solve
-from lotlab.solvers.selection.cp_sat import solve_relaxed
+from lotlab.solvers.selection.cp_sat import STRATEGIES, solve_relaxed
 from lotlab.solvers.selection.lagrangian import find_multipliers, standalone_bounds
 from lotlab.solvers.selection.local_search import LocalSearch
 from lotlab.solvers.selection.plans import plan_of
 from lotlab.solvers.selection.screening import Screening
 from lotlab.solvers.selection.shop import build_shop
 from lotlab.solvers.selection.sizing import LABEL, cheapest_lots, new_labels
-from lotlab.solvers.selection.strategy import Strategy
 from tests.selection.support import instances, optimum
 from tests.solvers.selection.test_solve import congested
 
@@ -60,7 +59,7 @@ def punctual(instance):
 
 
 @settings(max_examples=100)
-@given(instances(commitments=False), st.integers(0, 3).map(Strategy), st.sampled_from([0, 1, math.inf]))
+@given(instances(commitments=False), st.sampled_from(STRATEGIES), st.sampled_from([0, 1, math.inf]))
 def test_every_relaxation_bounds_the_optimum_and_the_last_is_exact(instance, strategy, above):
     best, (shop, standalone, _) = optimum(instance), punctual(instance)
     if not len(standalone):

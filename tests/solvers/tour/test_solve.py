@@ -53,7 +53,9 @@ def in_the_plane(seed, size):
 
 def test_branching_from_a_starved_core_agrees_with_dynamic_programming(monkeypatch):
     cores, original = [], search.branch_and_cut
-    monkeypatch.setattr(search, "branch_and_cut", lambda *given: cores.append(given) or original(*given))
+    monkeypatch.setattr(
+        search, "branch_and_cut", lambda *given, **more: cores.append(given) or original(*given, **more)
+    )
     monkeypatch.setattr(search, "FIRST_CORE", 1)
     monkeypatch.setattr(relaxation, "NEAREST", 1)
     for seed in range(25):
