@@ -14,7 +14,7 @@ import pandas as pd
 from tests.benchmarks import broad, harness
 
 SEEDS = (0, 1, 2)
-INSTANCES = {"selection": range(10, 22), "pharma": range(8, 16), "ches": range(12, 22)}
+INSTANCES = {"selection": range(10, 18), "pharma": range(8, 16), "ches": range(12, 20)}
 LIMITS = {"selection": 10, "pharma": 15, "ches": 15}
 INSTANT = 0.3  # seconds; an instance that is solved sooner says nothing
 
