@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import io
+import logging
 import math
 from collections.abc import Iterator
 from pathlib import Path
@@ -36,6 +37,7 @@ def style() -> None:
     mpl.rc("figure.constrained_layout", use=True)
     mpl.rc("legend", frameon=False)
     mpl.rc("pdf", fonttype=42)  # journals refuse Type 3 fonts
+    logging.getLogger("fontTools").setLevel(logging.ERROR)  # it remarks on a font's date as it embeds it
 
 
 def show(figure: "Figure", name: str, description: str = "") -> None:

@@ -46,10 +46,7 @@ class Layout(NamedTuple):
     def whole(self, instance: Any, given: Result | Mapping[str, Any]) -> Plan:
         """The plan of a Result, of DataFrames, or of decisions alone. A whole one stays as it is."""
         given = given.plan if isinstance(given, Result) else given
-        if all(
-            isinstance(rows := given.get(name), list) and all(_has(row, columns) for row in rows[:1])
-            for name, columns in self.tables.items()
-        ):
+        if self._is_whole(given):
             return cast(Plan, given)
         tables = self.decided(given)
         if not any(name in given for name in tables):
@@ -58,9 +55,18 @@ class Layout(NamedTuple):
         decisions = {name: _decisions(name, given.get(name, []), tables[name]) for name in tables}
         return checker(self.complete)(instance, decisions)
 
+    def _is_whole(self, given: Mapping[str, Any]) -> bool:
+        """Whether it sets out to state what follows from the decisions, which must then be checked."""
+        own = {name: given[name] for name in self.tables if name in given}
+        if not all(isinstance(rows, list) for rows in own.values()):
+            return False
+        stated = {(name, key) for name, rows in own.items() for row in rows for key in _keys(row)}
+        derived = any(self.tables[name].get(key, str) is None for name, key in stated)
+        return bool(own.keys() - self.decided(()).keys()) or (derived and len(own) == len(self.tables))
 
-def _has(row: Any, columns: Mapping[str, type | None]) -> bool:
-    return isinstance(row, Mapping) and columns.keys() <= row.keys()
+
+def _keys(row: Any) -> list[str]:
+    return list(row) if isinstance(row, Mapping) else []
 
 
 def _decisions(table: str, rows: Any, columns: Mapping[str, type | None]) -> list[Row]:

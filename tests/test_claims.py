@@ -77,7 +77,7 @@ def test_an_undecided_claim_says_what_would_decide_it():
 def test_a_section_is_summed_up_and_its_claims_link_to_it(monkeypatch):
     shown = []
     for module in (display, claims):
-        monkeypatch.setattr(module, "display", lambda bundle, raw: shown.append(bundle))
+        monkeypatch.setattr(module, "display", lambda bundle, **_: shown.append(bundle))
     ledger = Ledger()
     ledger.number("Example 1", "Cost", "5", 6, Erratum("A slip.", True, "Section 2", "6", "the optimum"))
     ledger.close("An example")
@@ -116,7 +116,7 @@ def test_a_bound_that_a_plan_beats_is_an_error(bound, maximise):
 
 def test_tables_are_whole_and_keep_text_as_text(monkeypatch):
     shown = []
-    monkeypatch.setattr(display, "display", lambda bundle, raw: shown.append(bundle))
+    monkeypatch.setattr(display, "display", lambda bundle, **_: shown.append(bundle))
     display.table(pd.DataFrame({"name": ["<b>$x$</b>" + "y" * 99] * 200, "value": -0.001}))
     html = shown[0]["text/html"]
     assert (

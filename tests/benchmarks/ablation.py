@@ -14,7 +14,7 @@ import pandas as pd
 from tests.benchmarks import broad, harness
 
 SEEDS = (0, 1, 2)
-INSTANCES = {"selection": range(10, 18), "pharma": range(8, 16), "ches": range(12, 20)}
+INSTANCES = {"selection": range(10, 18), "pharma": range(16, 24), "ches": range(12, 20)}
 LIMITS = {"selection": 10, "pharma": 15, "ches": 15}
 INSTANT = 0.3  # seconds; an instance that is solved sooner says nothing
 
@@ -39,6 +39,7 @@ PHASES = {  # the function that runs each phase, and what takes its place
         "local search": ("lns.anneal", nothing),
         "cuts": ("cuts._Separator._candidates", lambda *_: ()),
         "rounded capacity": ("model.Model._rounded_capacity", nothing),
+        "branching on states": ("state_branching.Tree.grow", nothing),
         "column generation": ("solve.families", nothing),
         "branch and bound": ("mip.branch_and_bound", nothing),
     },

@@ -1,4 +1,4 @@
-"""The wall time of the whole `lotlab solve` command. docs/benchmarks.md gives the results."""
+"""The wall time of whole commands. docs/benchmarks.md gives the results."""
 
 import csv
 import json
@@ -7,6 +7,8 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+
+import pandas as pd
 
 from lotlab import experiment, problems
 from lotlab.commands import example
@@ -54,5 +56,20 @@ def limits(options):
     return rows, {"most": max(row["seconds"] for row in rows)}
 
 
+def sweep(options):
+    """Three points of one experiment, one at a time. Their time includes the experiment itself."""
+    factors = (1.7, 1.3, 0.9)
+    with tempfile.TemporaryDirectory() as name:
+        grid, out = Path(name, "grid.yaml"), Path(name, "out")
+        grid.write_text(f"experiments: [rules]\ndue_factors: {[[factor] for factor in factors]}\n")
+        started = time.perf_counter()
+        command = ["sweep", "kim2015", grid, "--out", out, "--jobs", "1"]
+        subprocess.run([sys.executable, "-m", "lotlab", *command], capture_output=True, check=True)
+        row = {"points": len(factors), "seconds": time.perf_counter() - started}
+        row["rows"] = len(pd.read_csv(out / "runs" / "rules.csv"))
+    summary = row | {"seconds_per_point": row["seconds"] / len(factors)}
+    return [row], summary
+
+
 if __name__ == "__main__":
-    harness.main("command", {"small": small, "limits": limits})
+    harness.main("command", {"small": small, "limits": limits, "sweep": sweep})

@@ -8,13 +8,12 @@ from dataclasses import replace
 import pandas as pd
 
 import lotlab
-from lotlab import experiment, notebook, parameters, paths, pharma
-from lotlab.result import TOLERANCE
+from lotlab import experiment, paths, pharma
 from tests.benchmarks import harness, peers
 
 SEED = 0
 PLANT = paths.DATA / "examples" / "yao2008_pharma_plant"
-LIMITS = {"plant": 60, "plant_long": 600, "lean": 30, "large": 60}
+LIMITS = {"plant": 60, "lean": 30, "large": 60}
 LOAD = 0.7
 """In a lean plant, the share of all hours that the demand would take, before any changeover."""
 
@@ -33,44 +32,11 @@ def figures(result):
     return {"cost": result.objective, "bound": result.bound, "gap": gap, "seconds": result.seconds}
 
 
-def design(options):
-    """The 24 instances, from the notebook's record, which `lotlab run yao2008 --refresh` completes."""
-    values = parameters.in_force(notebook.find("yao2008"), {})
-    batches = yao().record_runs(yao().PHARMA_CONTEST, values)
-    if not yao().finished(*batches):
-        raise SystemExit("the record is not complete: run `python -m tests.fill yao2008 pharma_contest`")
-    runs = pd.concat(batches, ignore_index=True).rename(columns={"objective": "cost"})
-    runs["gap"] = 100 * (1 - runs.bound.fillna(0) / runs.cost)
-    cost = runs.pivot(index=["problem_set", "number"], columns="method", values="cost")
-    summary = {
-        method: {
-            "proved": (rows.status == "optimal").sum(),
-            "mean_gap": rows.gap.mean(),
-            "worst_gap": rows.gap.max(),
-            "seconds": rows.seconds.sum(),
-            "longest": rows.seconds.max(),
-            "beats_reference": (cost[method] < cost.reference * (1 - TOLERANCE)).sum(),
-            "loses_to_reference": (cost[method] > cost.reference * (1 + TOLERANCE)).sum(),
-            "mean_excess": 100 * (cost[method] / cost.reference - 1).mean(),
-        }
-        for method, rows in runs.groupby("method")
-    }
-    return runs[["problem_set", "number", "method", "status", "cost", "bound", "gap", "seconds"]], summary
-
-
 def plant(options):
     """The real plant. The rows are the plan's batches."""
     warm_up()
     result, peak = harness.with_peak_memory(pharma.solve, pharma.read(PLANT), LIMITS["plant"])
     return result.plan["batches"], figures(result) | {"time_limit": LIMITS["plant"], "peak_mb": peak}
-
-
-def plant_long(options):
-    """The real plant with ten times as long."""
-    warm_up()
-    result, peak = harness.with_peak_memory(pharma.solve, pharma.read(PLANT), LIMITS["plant_long"])
-    summary = figures(result) | {"time_limit": LIMITS["plant_long"], "peak_mb": peak}
-    return [summary], summary
 
 
 def lean_instance(seed, problem_set, number):
@@ -139,13 +105,10 @@ def net(options):
         path = options.out / name
         return path if path.exists() else harness.RESULTS / name
 
-    parts = []
-    for part, make in (("design", yao().pharma_instance), ("lean", lean_instance)):
-        runs = pd.read_csv(stored(f"pharma_{part}.csv"))
-        plants = [make(SEED, row.problem_set, row.number) for row in runs.itertuples()]
-        parts.append(yao().with_gaps(runs.assign(part=part), plants))
-    real = pharma.read(PLANT)
-    for part, instance in (("plant", real), ("plant_long", real), ("large", large_instance(SEED))):
+    runs = pd.read_csv(stored("pharma_lean.csv"))
+    plants = [lean_instance(SEED, row.problem_set, row.number) for row in runs.itertuples()]
+    parts = [yao().with_gaps(runs.assign(part="lean"), plants)]
+    for part, instance in (("plant", pharma.read(PLANT)), ("large", large_instance(SEED))):
         run = json.loads(stored(f"pharma_{part}.json").read_text(encoding="utf-8"))["summary"]
         parts.append(yao().with_gaps(pd.DataFrame([run]).assign(part=part, method="reference"), [instance]))
     rows = pd.concat(parts).eval("unavoidable = 100 * floor / cost")
@@ -164,4 +127,4 @@ def net(options):
 
 
 if __name__ == "__main__":
-    harness.main("pharma", {part.__name__: part for part in (design, plant, plant_long, lean, large, net)})
+    harness.main("pharma", {part.__name__: part for part in (plant, lean, large, net)})

@@ -45,7 +45,7 @@ def test_the_option_allows_a_repeat_across_periods_only():
         ("sales of 1", {"sales": (7, 1, 3, 2, 0, 1)}),
         ("more is sold", {"sales": (7, 0, 4, 2, 1, 0)}),
         ("every product once", {"sales": (7, 0, 4, 2, 0)}),
-        ("not a finite number", {"sales": (7, 0, 4, 2, 0, math.nan)}),
+        ("no number", {"sales": (7, 0, 4, 2, 0, math.nan)}),
     ],
 )
 def test_broken_rules_are_refused(rule, changes):
@@ -58,7 +58,7 @@ def test_broken_rules_are_refused(rule, changes):
     [
         ("no machine 'N'", "lots", {"machine": "N"}),
         ("in a period 4", "lots", {"period": 4}),
-        ("positions", "lots", {"position": 7}),
+        ("positions", "lots", {"position": 7, "start": 2}),
         ("start is 2", "lots", {"start": 0}),
         ("finish is 6", "lots", {"finish": 5}),
         ("setup_cost is 20", "lots", {"setup_cost": 0}),

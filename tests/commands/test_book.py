@@ -106,7 +106,7 @@ def browser():
 
 def opened(browser, file, query="", **screen):
     page = browser.new_page(**screen)
-    page.set_default_timeout(300_000)
+    page.set_default_timeout(90_000)
     page.goto(f"{file.as_uri()}{query}")
     page.evaluate("new Promise(done => window.MathJax?.Hub ? MathJax.Hub.Queue(done) : done())")
     return page
@@ -122,16 +122,18 @@ CUT_OFF = """boxes => boxes.filter(box => {
 }).map(box => box.textContent.slice(-200))"""
 
 
-@pytest.mark.parametrize("width", [390, 1280])
-def test_every_equation_can_be_read_to_its_end(site, pages, browser, width):
+def test_every_equation_fits_a_laptop_and_can_be_read_to_its_end_on_a_phone(site, pages, browser):
+    scrolling = (
+        "boxes => boxes.filter(box => box.scrollWidth > box.clientWidth + 2).map(box => box.textContent)"
+    )
     for file in (file for file, page in pages.items() if page.select("div.math")):
-        page = opened(browser, file, viewport={"width": width, "height": 800})
-        assert not page.eval_on_selector_all("div.math", CUT_OFF), file.name
+        page = opened(browser, file, viewport={"width": 1280, "height": 800})
         assert not page.query_selector(".merror, .noError, .MathJax_Error"), file.name
-        assert page.evaluate("document.documentElement.scrollWidth") <= width, file.name
-        if width == 1280:
-            scrolling = "boxes => boxes.filter(box => box.scrollWidth > box.clientWidth + 2).length"
-            assert not page.eval_on_selector_all("div.math", scrolling), file.name
+        assert not page.eval_on_selector_all("div.math", scrolling), file.name
+        for width in (1280, 390):
+            page.set_viewport_size({"width": width, "height": 800})
+            assert not page.eval_on_selector_all("div.math", CUT_OFF), (file.name, width)
+            assert page.evaluate("document.documentElement.scrollWidth") <= width, (file.name, width)
         page.close()
 
 
@@ -149,7 +151,7 @@ def test_every_equation_can_be_read_to_its_end(site, pages, browser, width):
 def test_a_number_is_found(site, browser, query, name, shows):
     page = opened(browser, site / "search.html", f"?q={quote(query)}")
     page.click("ul.search a")
-    page.wait_for_url(f"**/{name}*")
+    page.wait_for_url(re.compile(name), wait_until="domcontentloaded")
     assert shows in page.locator(":target").evaluate("target => target.outerHTML")
     page.close()
 

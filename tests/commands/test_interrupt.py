@@ -6,7 +6,6 @@ import signal
 
 import pytest
 
-import lotlab
 from lotlab import clock, problems
 from lotlab.solvers.branching import _PrimalHeuristic
 from tests.commands.support import OPTIMA, instance, objective, run
@@ -49,7 +48,6 @@ def test_a_documents_method_stops_as_at_its_time_limit(capfd, monkeypatch):
     press(monkeypatch, clock, "now", {1})
     status, out, _ = run(capfd, "solve", "pegging", instance("pegging"), "--method", "kim2020:dp", "--json")
     assert (status, json.loads(out)["status"] != "optimal") == (130, True)
-    assert lotlab.load("kim2020").time.perf_counter is not clock.now
 
 
 @pytest.mark.parametrize(

@@ -68,7 +68,7 @@ def test_any_spoilt_number_or_repeated_row_is_refused_at_its_row(problem, comman
         original, (header, first, *rest) = file.read_bytes(), table(file)
         spoilt = {len(rest) + 3: [first, *rest, first]}
         if numbers := [at for at, cell in enumerate(first) if at and re.fullmatch(r"[\d.]+", cell)]:
-            spoilt[2] = [[*first[: numbers[-1]], "inf", *first[numbers[-1] + 1 :]], *rest]
+            spoilt[2] = [[*first[: numbers[-1]], "-inf", *first[numbers[-1] + 1 :]], *rest]
         for number, rows in spoilt.items():
             file.write_text("\n".join(map(",".join, [header, *rows])))
             status, out, error = command("solve", problem, folder)

@@ -6,7 +6,13 @@ from tests.notebooks.mutation import assert_caught
 
 PROGRAM = ["The binary program and its bound"]
 RULES = ["FFN and BFN are the same algorithm"]
-TABLES = ["The experiment", "The printed averages and ours", "The four tables judged"]
+TABLES = [
+    "The experiment",
+    "The printed tables and ours",
+    "One lot time more",
+    "Table 3 behaves like first fit",
+    "The four tables judged",
+]
 SMALL = {"orders": [100], "largest_sizes": [10], "capacities": [15], "replications": 2}
 
 

@@ -54,4 +54,6 @@ def test_each_corruption_is_caught(table, row, change, message):
 
 def test_a_missing_table_is_caught():
     with pytest.raises(PlanError, match="lacks"):
+        pegging.check(INSTANCE, {name: plan()[name] for name in ("orders", "pegs")})
+    with pytest.raises(PlanError, match="3 items too few"):  # decisions alone, with no releases
         pegging.check(INSTANCE, {"pegs": plan()["pegs"]})

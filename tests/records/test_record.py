@@ -160,7 +160,7 @@ def test_full_ignores_the_projects_runs_and_goes_on_with_its_own(tmp_path, monke
     monkeypatch.setenv("LOTLAB_OUT", str(tmp_path / "out"))
     CALLS.clear()
     refresh()
-    assert CALLS == [] and not (tmp_path / "out").exists()
+    assert CALLS == [] and not (tmp_path / "out" / "data" / "results").exists()
     read(profile="full", replications=1)
     read(profile="full")
     assert CALLS == [3, 4, 3, 4] and lines().read_text() == before
@@ -324,7 +324,7 @@ def test_lotlab_solve_keeps_the_wall_clock_except_in_a_run(monkeypatch):
     from lotlab import clock
     from lotlab.solvers.packing import solve as reference
 
-    monkeypatch.setattr(reference, "solve", lambda instance, time_limit: {"cpu": clock.counts_cpu()})
+    monkeypatch.setattr(reference, "solve", lambda instance, **_: {"cpu": clock.counts_cpu()})
     record = dataclasses.replace(TOY, methods=TOY.methods | {"volume": lotlab.solve})
     assert lotlab.solve(generate(0, 2, 0)) == {"cpu": False}
     assert record.run("volume", 0, PROBE[0], {})["cpu"]

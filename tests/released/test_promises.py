@@ -29,7 +29,7 @@ def surface(release):
 def assert_takes(function, arguments):
     """The released arguments in their order. Any new one is optional."""
     old, found = arguments.split(), inspect.signature(function).parameters
-    ordered = [name for name in old if found[name].kind is not found[name].KEYWORD_ONLY]
+    ordered = [name for name in old if found[name].kind is inspect.Parameter.POSITIONAL_OR_KEYWORD]
     assert list(found)[: len(ordered)] == ordered, function
     new = [each for name, each in found.items() if name not in old]
     assert all(each.default is not each.empty or each.kind is each.VAR_KEYWORD for each in new), function

@@ -96,10 +96,10 @@ def test_a_changed_row_is_rejected(plan, table, row, change, message):
 def test_missing_and_repeated_parts_are_rejected(plan, table, missing, repeated):
     rows = plan.pop(table)
     for corrupt, message in [
-        (plan, "lacks the table"),
+        (plan, "not decided|belongs to no lot|not scheduled"),
         (plan | {table: rows[1:]}, missing),
         (plan | {table: [*rows, rows[0]]}, repeated),
-        (plan | {table: [{"order": "A"}]}, "lacks the table or column"),
+        (plan | {table: [{"order": "A"}]}, "lacks the (table or )?column"),
     ]:
         with pytest.raises(PlanError, match=message):
             check(INSTANCE, corrupt)

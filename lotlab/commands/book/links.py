@@ -1,4 +1,4 @@
-"""A Sphinx extension that keeps in the book the links that are written for JupyterLab and for a checkout."""
+"""A Sphinx extension that keeps the links and equations that are written for JupyterLab or a checkout."""
 
 import posixpath
 import re
@@ -11,6 +11,15 @@ from sphinx.application import Sphinx
 def setup(app: Sphinx) -> None:
     app.connect("doctree-resolved", _name_sections)
     app.connect("doctree-resolved", _redirect)
+    app.connect("doctree-resolved", _keep_equations)
+
+
+def _keep_equations(app: Sphinx, tree: nodes.document, page: str) -> None:
+    """Sphinx would wrap one of several lines in `split`, where MathJax allows no tag."""
+    for block in tree.findall(nodes.math_block):
+        if "\\tag" in block.astext():
+            block[:] = [nodes.Text(f"\\[{block.astext()}\\]")]
+            block["no-wrap"] = block["nowrap"] = True
 
 
 def _name_sections(app: Sphinx, tree: nodes.document, page: str) -> None:

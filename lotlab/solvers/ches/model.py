@@ -3,8 +3,9 @@
 Its LP is tightened by Krarup and Bilde's (1977) facility location form. With w[t, l] the part of period l's
 demand d[l] that a machine makes in period t, Θ[t] whether it makes the product then, and I the stock,
 
-    w[t, l] ≤ d[l] Θ[t],    Σ_l w[t, l] ≤ made[t],    I[t − 1] + Σ_{t ≤ s ≤ l' ≤ l} w[s, l'] ≥ d[t] + … +
-    d[l].
+    w[t, l] ≤ d[l] Θ[t],    Σ_l w[t, l] ≤ made[t],
+
+    I[t − 1] + Σ_{t ≤ s ≤ l' ≤ l} w[s, l'] ≥ d[t] + … + d[l].
 
 A plan satisfies these if it serves its demand first in, first out. Both kinds also get their mixed-integer
 rounding by the largest lot size.

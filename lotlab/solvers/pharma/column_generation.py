@@ -30,6 +30,8 @@ RADIUS = 0.02
 """Of the duals' first box, as a share of the LP's gap for each bay and period."""
 ENOUGH = 0.01
 """It stops when the bound could close no more than this share of the gap."""
+STEPS = 10
+"""It also stops when this many steps like the last would not catch up with a bound from elsewhere."""
 CLOSING = 0.15
 """The share of the time that is kept for wide beams at the best duals."""
 
@@ -76,9 +78,9 @@ def generate(
     """Raise the incumbent's bound. An LP that lacks some of its cuts has worse duals than `_first_duals`."""
     if best.settled:
         return
-    centre = relaxation.duals if relaxation.complete else _first_duals(net)
     pricings = list(map(Pricing, families))
     lagrangian = _Lagrangian(net, pricings, deadline)
+    centre = relaxation.duals if relaxation.complete else _first_duals(net)
     best.tighten(bound := lagrangian.bound(centre))
     if relaxation.complete and bound < relaxation.bound + ENOUGH * (best.value - relaxation.bound):
         return  # what the LP lacks does not lie within a family
@@ -88,7 +90,8 @@ def generate(
         value, trial = solved
         best.tighten(bound := lagrangian.bound(trial))
         reached, before = lagrangian.estimate(trial), lagrangian.estimate(centre)
-        if value - best.bound <= max(ENOUGH / 10 * (best.value - value), TOLERANCE / 4 * best.value):
+        hope = value + STEPS * (value - before) * (value < best.bound)
+        if hope - best.bound <= max(ENOUGH / 10 * (best.value - value), TOLERANCE / 4 * best.value):
             return
         centre = trial if reached > before else centre
         success = (reached - before) / max(value - before, 1e-12 * best.value)  # actual over predicted gain

@@ -6,7 +6,7 @@ of changeover, each state f of bay k has in period t
     Σ_{i in f} pt[k, i] W[k, i, t] + H[k, f, t] ≤ Q[k, t] Z[k, f, t].
 
 For the state that runs this is the bay's capacity, and for the others both sides are 0. `_rounded_capacity`
-adds this row's mixed-integer rounding (Nemhauser and Wolsey, 1990), and `_hulls` the facets of its knapsack.
+adds this row's mixed-integer rounding (Nemhauser and Wolsey, 1990).
 """
 
 import math
@@ -15,14 +15,11 @@ import numpy as np
 from scipy import sparse
 
 from lotlab.milp.matrices import incidence
-from lotlab.solvers.pharma.loads import facets
 from lotlab.solvers.pharma.network import Network
-from lotlab.solvers.pharma.program import Program, Rows
+from lotlab.solvers.pharma.program import Program
 
 FIT = 1e-10
 """Relative rounding allowed when counting the batches that fit, so that 3 × 0.1 hours fit in 0.3."""
-MAX_HULLS = 1_500
-"""The most pairs of a state and a period for which the hulls of the loads are worked out."""
 MAX_ROUNDED = 500_000
 """The most coefficients in the rounded capacity rows. Their number is the square of a family's recipes."""
 
@@ -51,7 +48,6 @@ class Model(Program):
         self._paths()
         self._capacity()
         self._rounded_capacity()
-        self._hulls()
         balance(self, net, self.batches, self.stock, self.backlog)
 
     def _room(self) -> tuple[np.ndarray, np.ndarray]:
@@ -116,23 +112,6 @@ class Model(Program):
             for boundary in {t, t + 1} - {0, net.periods}:
                 rounded += [(-spare, running), (spare, self.late[net.stay[state], boundary, None])]
             self.constrain(-math.inf, rounded, 0)
-
-    def _hulls(self) -> None:
-        """A period's batches lie in the convex hull of the loads that fit into it."""
-        net, entries = self.net, list[tuple[np.ndarray, np.ndarray]]()
-        for state in np.flatnonzero(~net.idle) if self.running.size <= MAX_HULLS else ():
-            recipes = np.flatnonzero(net.state == state)
-            for room in np.unique(self.room[state]):
-                for weights, most in facets(net.batch_hours[recipes], room * (1 + FIT)):
-                    entries += [
-                        (np.r_[weights, -most], np.r_[self.batches[recipes, t], self.running[state, t]])
-                        for t in np.flatnonzero(self.room[state] == room)
-                    ]
-        if entries:
-            data, columns = map(np.concatenate, zip(*entries, strict=True))
-            starts = np.cumsum([0, *(len(row) for row, _ in entries)])
-            matrix = sparse.csr_array((data, columns, starts), shape=(len(entries), len(self.cost)))
-            self.blocks.append(Rows(matrix, np.full(len(entries), -math.inf), np.zeros(len(entries))))
 
 
 def balance(

@@ -1,7 +1,11 @@
-"""The best batches for a *pattern*: the state of every bay in every period.
+"""The best batches for a *pattern*, the state of every bay in every period, by Lagrangian relaxation.
 
-Given the pattern, families only share the changeovers between them. With a price on those hours, each family
-is searched alone.
+Given the pattern, a changeover of S hours is all that two families share: one leaves e hours free before it
+and the other l hours after it, with e + l ≥ S. With a multiplier y ≥ 0 for each such row (Geoffrion, 1974),
+
+    cost ≥ setup costs + Σ y S + Σ_families min over its schedules of (stock and backlog costs − y e − y l),
+
+since the terms in y add up to at most 0 in a plan. The labelling algorithm bounds each minimum from below.
 """
 
 import numpy as np

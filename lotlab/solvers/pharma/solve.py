@@ -18,8 +18,7 @@ from lotlab.solvers.pharma.model import Model
 from lotlab.solvers.pharma.network import Network
 
 SMALL, MEDIUM = 100, 400
-"""Up to these many pairs of a state and a period, a quick proof is tried without annealing, and after it."""
-TREE = 400
+"""Up to these many pairs of a state and a period, HiGHS tries a quick proof, and branching may pay."""
 LARGE, PER_SECOND = 1_500, 100
 """From this many on the linear relaxation may not finish, and with more for each second it is not tried."""
 
@@ -42,39 +41,35 @@ def solve(instance: Instance, time_limit: float = 60.0, seed: int = 0) -> Result
 
 
 def _optimise(model: Model, best: Best, deadline: float, random: np.random.Generator) -> None:
-    net, size, step = model.net, model.running.size, np.clip(left(deadline) / 60, 0.5, 3.0)
+    net, size = model.net, model.running.size
     if size >= LARGE:
         best.tighten(setup_free_bound.solve(net, share(deadline, 0.3)))
         if size > PER_SECOND * left(deadline):
             return lns.anneal(net, best, deadline, random)
     blocks = families(net)
-    lp_deadline = share(deadline, 0.4, 300)
-    last_cut = share(lp_deadline, 0.2 if blocks else 1)  # columns can make up for cuts
+    lp_deadline = share(deadline, 0.6, 300)
+    last_cut = share(lp_deadline, 0.15 if blocks else 0.7)  # columns can make up for cuts
     if (relaxation := cuts.tighten(model, lp_deadline, last_cut)) is None:
         return lns.anneal(net, best, deadline, random)
     best.tighten(relaxation.bound)
     if size <= SMALL:
         mip.branch_and_bound(model, best, share(deadline, 0.25, 1), random)
-    tree, promising = None, False
-    if size <= TREE and (relaxation.complete or not blocks) and not best.settled:
-        lns.anneal(net, best, share(deadline, 0.05, 0.005 * size), random)
-        tree, before = state_branching.Tree(model, best, blocks), best.bound
-        tree.grow(share(deadline, 0.15, 5))
-        promising = best.bound - before > (best.value - before) / 3
     lns.anneal(net, best, share(deadline, 0.15 if blocks else 0.3, 0.1 * size), random)
-    before = best.bound
-    if blocks and not promising:
-        column_generation.generate(net, blocks, relaxation, best, share(deadline, 0.75, 5 * size))
-    if size > MEDIUM and best.bound - before > (best.value - before) / 3:  # branching would not catch up
-        lns.anneal(net, best, share(deadline, 0.5, 0.2 * size), random)
-        mip.fix_and_optimise(model, best, share(deadline, 0.6, size), random, step)
-        if left(deadline) > size:
-            mip.branch_and_bound(model, best, share(deadline, 0.9), random)
-    else:
-        if tree and promising:
-            mip.fix_and_optimise(model, best, share(deadline, 0.05, size), random, step)
-            tree.grow(deadline)
-        mip.fix_and_optimise(model, best, share(deadline, 0.25, size), random, step)
+    tree, before = None, best.bound
+    if size <= MEDIUM and not best.settled:
+        tree = state_branching.Tree(model, best, blocks)
+        tree.grow(share(deadline, 0.12, 5))
+    by_states = best.bound
+    if blocks:
+        column_generation.generate(net, blocks, relaxation, best, share(deadline, 0.8, 5 * size))
+    if tree and _paid(best, before) and best.bound == by_states:
+        tree.grow(deadline)
+    if left(deadline) > size or not _paid(best, by_states):  # or else it would not catch up
         mip.branch_and_bound(model, best, share(deadline, 0.9), random)
-        mip.fix_and_optimise(model, best, share(deadline, 1, size), random, step)
+    lns.anneal(net, best, share(deadline, 0.6, 0.2 * size), random)
     lns.anneal(net, best, share(deadline, 1, 10 * size), random, lns.WARM)
+
+
+def _paid(best: Best, before: float) -> bool:
+    """Whether the bound has closed a quarter of the gap since it stood at `before`."""
+    return best.bound - before > (best.value - before) / 4

@@ -1,4 +1,10 @@
-"""Branch and bound on the bays' states alone, lowest bound first. A leaf is a pattern with its batches open.
+"""Best-first branch and bound (Land and Doig, 1960) on the bays' states Z alone.
+
+A node fixes some Z[k, f, t], and its bound is the model's LP with those fixed. Where that LP leaves every Z
+whole, the node splits into a leaf, which is this *pattern* with its batches still open, and nodes that each
+first depart from it at one place. The open nodes and leaves thus hold every plan that beats the incumbent, so
+
+    optimum ≥ min(incumbent, the least bound of an open node or leaf).
 
 Where few changeovers pay, this raises the bound far sooner than HiGHS, which also branches on batches.
 """
@@ -29,7 +35,7 @@ class Node(NamedTuple):
 
 class Leaf(NamedTuple):
     running: np.ndarray
-    hour: np.ndarray  # the relaxation's price of an hour
+    hour: np.ndarray  # the LP's duals of the hours
     visits: int = 0
     seconds: float = 0.0  # of the last visit
 

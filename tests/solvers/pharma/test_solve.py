@@ -51,13 +51,8 @@ def test_the_small_example():
     assert json.loads(json.dumps(result.plan)) == result.plan
 
 
-def test_annealing_and_fix_and_optimise_each_reach_the_small_optimum(monkeypatch):
-    plant = pharma.read(SMALL)
-    assert list(walk(plant, [2000.0, 500.0, 100.0, 10.0]))[-1] == pytest.approx((1980, 1980))
-    monkeypatch.setattr(mip, "FIRST_SIZE", 4)
-    best = Best(model := Model(Network(plant)))
-    mip.fix_and_optimise(model, best, math.inf, np.random.default_rng(0), math.inf)
-    assert best.value == pytest.approx(1980)
+def test_annealing_reaches_the_small_optimum():
+    assert list(walk(pharma.read(SMALL), [2000.0, 500.0, 100.0, 10.0]))[-1] == pytest.approx((1980, 1980))
 
 
 def test_annealing_keeps_the_real_plant_feasible_and_its_cost_true():

@@ -1,4 +1,4 @@
-"""Branching on the bays' states, the search of one pattern, and the loads' hulls, against enumeration."""
+"""Branching on the bays' states, the search of one pattern, and the list of loads, against enumeration."""
 
 import itertools
 import math
@@ -8,40 +8,42 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from lotlab.solvers.pharma.search import Search
 
 from lotlab import pharma
-from lotlab.solvers.pharma.loads import facets, loads
+from lotlab.solvers.pharma import cuts, mip
+from lotlab.solvers.pharma.best import Best
+from lotlab.solvers.pharma.family import families
+from lotlab.solvers.pharma.loads import MAX_LOADS, loads
 from lotlab.solvers.pharma.model import Model
 from lotlab.solvers.pharma.network import Network
 from lotlab.solvers.pharma.pattern import Patterns
+from lotlab.solvers.pharma.state_branching import Tree
 from tests.pharma.support import bay_schedules, optimum, tiny_plants
 from tests.solvers.pharma.test_column_generation import chains
 
 
 def explored(plant, with_families):
-    search = Search(Model(Network(plant)))
-    search.families = search.families if with_families else None
-    search.relax(math.inf)
-    search.explore(math.inf)
-    return search
+    best = Best(model := Model(Network(plant)))
+    cuts.tighten(model, math.inf, math.inf)
+    Tree(model, best, families(model.net) if with_families else None).grow(math.inf)
+    return best
 
 
 @settings(max_examples=60)
 @given(tiny_plants().filter(lambda plant: plant.recipes), st.booleans())
 def test_the_tree_alone_proves_the_optimum(plant, with_families):
     search, best = explored(plant, with_families), optimum(plant)
-    assert search.cost == pytest.approx(best)
+    assert search.value == pytest.approx(best)
     assert search.bound == pytest.approx(best, abs=1e-5)
 
 
 @pytest.mark.parametrize("seed", range(6))
 def test_the_tree_agrees_with_highs_on_plants_with_changeovers(seed):
-    whole = Search(Model(Network(plant := chains(seed, "ABC", 2, 2, 3))))
-    whole.branch(math.inf)
+    whole = Best(model := Model(Network(plant := chains(seed, "ABC", 2, 2, 3))))
+    mip.branch_and_bound(model, whole, math.inf, np.random.default_rng(0))
     search = explored(plant, with_families=True)
-    assert search.done
-    assert search.cost == pytest.approx(whole.cost)
+    assert search.settled
+    assert search.value == pytest.approx(whole.value)
 
 
 def test_an_optimum_far_below_the_other_costs_gets_no_false_proof():
@@ -70,16 +72,16 @@ def best_by_pattern(net):
 
 def bounded_patterns(seed):
     """Returns how many had no changeover, and so had to be exact."""
-    search, rng = Search(Model(Network(chains(seed, "AB", 2, 1, 3)))), np.random.default_rng(seed)
-    patterns, exact = Patterns(search.net, search.families, 1_000, 0), 0
-    for running, cost in best_by_pattern(search.net):
+    net, rng = Network(chains(seed, "AB", 2, 1, 3)), np.random.default_rng(seed)
+    patterns, exact = Patterns(net, families(net), 1_000, 0), 0
+    for running, cost in best_by_pattern(net):
         hour = rng.uniform(0, 5, running.shape)
         assert patterns.search(running, hour, 1)[0] <= cost + 1e-6
         bound, batches, complete = patterns.search(running, hour, 500)
         assert complete and bound <= cost + 1e-6
         if (running == running[:, :1]).all():
             assert bound == pytest.approx(cost)
-            assert (search.net.running(batches) == running).all()
+            assert (net.running(batches) == running).all()
             exact += 1
     return exact
 
@@ -89,12 +91,7 @@ def test_every_pattern_is_bounded_at_any_prices_and_exactly_without_a_changeover
 
 
 @given(st.lists(st.integers(100, 300), min_size=2, max_size=4), st.integers(0, 720))
-def test_the_facets_admit_every_load_and_no_other(batch_hours, hours):
-    listed, sides = loads(np.array(batch_hours), hours), facets(np.array(batch_hours), hours)
-    if listed is None:
-        assert not sides
-        return
+def test_the_loads_are_all_that_fit(batch_hours, hours):
     grid = np.array(list(itertools.product(*(range(hours // time + 1) for time in batch_hours))))
-    admitted = [all(load @ weights <= most for weights, most in sides) for load in grid]
-    assert admitted == (grid @ batch_hours <= hours).tolist()
-    assert sorted(map(tuple, listed)) == sorted(map(tuple, grid[admitted]))
+    fitting, listed = grid[grid @ batch_hours <= hours], loads(np.array(batch_hours), hours)
+    assert len(fitting) > MAX_LOADS if listed is None else listed.tolist() == fitting.tolist()
