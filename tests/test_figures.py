@@ -1,8 +1,14 @@
 """What a notebook shows and saves: a figure's digest, and tables in which a user's text stays text."""
 
+import os
+import subprocess
+import sys
+
 import matplotlib.pyplot as plt
+import nbformat
 import pandas as pd
 import pytest
+from nbclient import NotebookClient
 
 from lotlab import figures, frames
 
@@ -34,6 +40,26 @@ def test_the_digest_follows_the_data_and_not_the_fonts_or_rounding(kind):
         {"font.size": 20, "font.family": "serif", "figure.dpi": 30},
     )
     assert digest(DRAWINGS[kind], [1 - 1e-9, 2, 4], **other) == usual != digest(DRAWINGS[kind], [4, 2, 1])
+
+
+PLOT = """import matplotlib.pyplot as plt
+from lotlab import figures
+figures.style()
+figure, ax = plt.subplots()
+ax.plot([1, 2, 4])
+figures.show(figure, "mine/growth", "A rising line")"""
+
+
+def test_nbval_fails_a_reversed_plot_and_passes_a_readers_own_style(tmp_path):
+    stored = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(PLOT) for _ in range(2)])
+    NotebookClient(stored).execute()
+    stored.cells[1].source = PLOT.replace("1, 2, 4", "4, 2, 1")
+    nbformat.write(stored, tmp_path / "plots.ipynb")
+    (tmp_path / "matplotlibrc").write_text("figure.figsize: 3, 9\nfont.size: 20\nfigure.dpi: 50\n")
+    command = [sys.executable, "-m", "pytest", "-rA", "--nbval", "--nbval-current-env", "plots.ipynb"]
+    settings = os.environ | {"MPLBACKEND": "Agg", "MATPLOTLIBRC": str(tmp_path)}
+    report = subprocess.run(command, cwd=tmp_path, env=settings, capture_output=True, text=True).stdout
+    assert "PASSED plots.ipynb::Cell 0" in report and "FAILED plots.ipynb::Cell 1" in report
 
 
 def test_a_users_text_stays_text_in_csv_and_latex():
