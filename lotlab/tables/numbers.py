@@ -167,7 +167,8 @@ def _seconds(cell: Any, cells: Cells) -> float | None:
 
 def _kind(period: Any) -> str:
     """The initial of week, month, day or quarter. Empty for a plain period."""
-    return str(period)[:1].lower().strip("pt0123456789")
+    initial = str(period)[:1].lower()
+    return initial.strip("pt") if initial.isalpha() else ""
 
 
 @dataclass(frozen=True, kw_only=True)

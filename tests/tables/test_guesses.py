@@ -138,6 +138,13 @@ def test_periods_are_of_one_kind(tmp_path, demand):
         lotlab.read("selection", folder(tmp_path, "selection", demand=demand))
 
 
+def test_a_full_width_digit_is_no_other_kind_of_period(tmp_path):
+    typed, plain = (f"order,period,quantity|1,{one},5|2,2,5|3,2,5" for one in "１1")
+    assert quiet("selection", folder(tmp_path, "selection", demand=typed)) == quiet(
+        "selection", folder(tmp_path, "selection", demand=plain)
+    )
+
+
 def test_months_in_another_language_are_not_dropped_in_silence(tmp_path):
     made = folder(tmp_path, "selection", demand="order,tammi,helmi,Q1|1,1,1,2|2,1,1,2|3,1,1,2")
     assert "'tammi', 'helmi' is not used" in warned("selection", made)[1]
