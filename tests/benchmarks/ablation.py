@@ -11,10 +11,11 @@ from unittest import mock
 import numpy as np
 import pandas as pd
 
+from lotlab import clock
 from tests.benchmarks import broad, harness
 
 SEEDS = (0, 1, 2)
-INSTANCES = {"selection": range(10, 18), "pharma": range(16, 24), "ches": range(12, 20)}
+INSTANCES = {"selection": range(18, 26), "pharma": range(16, 24), "ches": range(12, 20)}
 LIMITS = {"selection": 10, "pharma": 15, "ches": 15}
 INSTANT = 0.3  # seconds; an instance that is solved sooner says nothing
 
@@ -23,14 +24,15 @@ def nothing(*arguments, **options):
     return None
 
 
-def anneal_instead(search, deadline, target):
-    search._cool(0.02, deadline, target)
+def recreate_instead(search, deadline, target):
+    while clock.now() < deadline and search.best.value < target:
+        search._move(0.01 * search._typical, 25)
 
 
 PHASES = {  # the function that runs each phase, and what takes its place
     "selection": {
-        "annealing": ("local_search.LocalSearch._cool", nothing),
-        "ejection search": ("local_search.LocalSearch.eject", anneal_instead),
+        "ruin and recreate": ("local_search.LocalSearch._move", nothing),
+        "ejection search": ("local_search.LocalSearch.eject", recreate_instead),
         "horizon relaxation": ("shop.Shop.suits_cp_sat", lambda *_: False),
         "energetic relaxation": ("component.Component.relax_energetically", nothing),
         "components": ("solve.split", lambda shop, orders: [orders] * (len(orders) > 0)),

@@ -27,6 +27,7 @@ mathjax2_config = {
         "EqnChunk": 1000,
         "mtextFontInherit": True,
     },
+    "fast-preview": {"disabled": True},  # it would typeset every formula twice
     "messageStyle": "none",
 }
 

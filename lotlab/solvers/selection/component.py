@@ -44,12 +44,12 @@ class Component:
         self.best.tighten(min(self._multipliers.bound, float(self._standalone.sum())))
         self._horizon = HorizonRelaxation(self.search, self._standalone)
 
-    def anneal(self, deadline: float) -> None:
+    def improve(self, deadline: float) -> None:
         if not self.best.settled:
-            self.search.anneal(deadline, target(self.best.bound))
+            self.search.improve(deadline, target(self.best.bound))
 
     def prove(self, deadline: float, first: bool = False) -> None:
-        """Tighten the horizon relaxation. A wide gap or a large shop leaves some time to annealing."""
+        """Tighten the horizon relaxation. A wide gap or a large shop leaves some time to the search."""
         best, horizon = self.best, self._horizon
         fraction = min(1, (EASY_ORDERS / len(self.orders)) ** 2) if best.value > -np.inf else 1
         early, late = share(deadline, WIDE_SHARE * fraction), share(deadline, fraction)
@@ -61,7 +61,7 @@ class Component:
                 if left(end := early if wide and not first else late) <= 0:
                     break
                 horizon.tighten(end)
-        self.anneal(deadline)
+        self.improve(deadline)
 
     def relax_energetically(self, deadline: float) -> None:
         """Its multipliers give a stronger bound, and a better ranking of the orders."""

@@ -1,4 +1,4 @@
-"""Simulated annealing and the ejection search, run in short slices so that the clock and Ctrl-C are seen."""
+"""Local search for plans: construction, the ejection search, and ruin and recreate between its attempts."""
 
 import numpy as np
 
@@ -11,15 +11,13 @@ from lotlab.solvers.selection.ruin_and_recreate import Guide, State, make_moves,
 from lotlab.solvers.selection.schedule import new_schedule, retime
 from lotlab.solvers.selection.shop import Array, Shop, Solution
 
-HOT, LUKEWARM, COLD = 0.15, 0.02, 0.003  # temperatures, as shares of a typical order's net profit
-EJECTING, TIDYING = 0.3, 0.01  # likewise
+EJECTING, TIDYING = 0.3, 0.01  # temperatures, as shares of a typical order's net profit
 NEAR = 3  # or of so many times the gap to the bound, if that is less
 HOT_ORDERS = 20  # a larger shop has no time to recover from that much heat
-CYCLE = 0.0015  # seconds of one cooling and ejection search, per squared number of orders
-COOLED = 60  # divided by the plan's operations, the cooling's share of a cycle
-TIDIED = 2_000  # and the moves after each forced insertion
+CYCLE = 0.0015  # seconds of one ejection search, per squared number of orders
+SHORTEST = 0.02  # and the least
+TIDIED = 2_000  # divided by the plan's operations, the moves of ruin and recreate after each forced insertion
 REPAIRING = 0.6  # the share of its time in which a completion keeps all lots
-SLICE = 0.02  # seconds between looks at the clock
 
 
 class LocalSearch:
@@ -52,7 +50,6 @@ class LocalSearch:
         )
         self._ejection = EjectionSearch(shop, schedule, self._sizing, self._guide, self._state, seed)
         self._typical = float(np.median(np.abs(standalone))) or 1.0
-        self._moves = 1  # in one slice
         reseed(seed)
 
     @property
@@ -101,24 +98,20 @@ class LocalSearch:
         self._ejection.prefer(solution.accepted)
         self.eject(deadline, target)
 
-    def anneal(self, deadline: float, target: float) -> None:
+    def improve(self, deadline: float, target: float) -> None:
         """Search until `deadline`, or until the profit reaches `target`.
 
         One cycle seldom changes the choice of orders much. So, where there is time for several, every other
         one starts from an empty shop.
         """
         seconds = max(deadline - clock.now(), 0)
-        cycles = max(1, int(seconds / max(CYCLE * len(self.shop.order) ** 2, SLICE)))
-        hot = max(HOT * min(1, HOT_ORDERS / len(self.shop.order)), LUKEWARM)
+        cycles = max(1, int(seconds / max(CYCLE * len(self.shop.order) ** 2, SHORTEST)))
         for left in range(cycles, 0, -1):
             now = clock.now()
             if now >= deadline or self.best.value >= target:
                 return
             end = now + (deadline - now) / left
             self._resume(self.best.solution if left % 2 else Solution.empty(self.shop))
-            self._cool(hot, now + np.clip(COOLED / max(self.operations, 1), 0.1, 0.4) * (end - now), target)
-            if left % 2:
-                self._resume(self.best.solution)
             self.eject(end, target)
 
     def eject(self, deadline: float, target: float) -> None:
@@ -132,15 +125,6 @@ class LocalSearch:
             temperature = heat * scale * (deadline - now) / (deadline - started)
             self._ejection.attempt(self.best.solution, temperature, scale < self._typical, deadline)
             self._move(TIDYING * scale, int(np.clip(TIDIED / max(self.operations, 1), 1, 25)))
-
-    def _cool(self, hot: float, deadline: float, target: float) -> None:
-        started = now = clock.now()
-        while now < deadline and self.best.value < target:
-            elapsed = (now - started) / (deadline - started)
-            self._move(self._typical * hot * (COLD / hot) ** elapsed, self._moves)
-            before, now = now, clock.now()
-            wanted = min(SLICE, (deadline - started) / 20) / max(now - before, 1e-9)
-            self._moves = max(1, int(self._moves * min(wanted, 2)))
 
     def _move(self, temperature: float, moves: int) -> None:
         best = self.best.solution

@@ -21,7 +21,7 @@ NOISE_SHARE = 0.3  # of the orders are sized with random setup costs
 
 
 class State(NamedTuple):
-    """The solution being changed, and a copy of the last one that the annealing accepted."""
+    """The solution being changed, and a copy of the last one that the search accepted."""
 
     lots: Array
     net: Array  # [order]: net profit, or minus infinity if rejected

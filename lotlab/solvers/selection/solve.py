@@ -70,13 +70,13 @@ def _time_to_finish(components: list[Component]) -> float:
 
 def _turns(rigid: bool, seconds: float) -> Iterator[tuple[Callable[[Component, float], None], float]]:
     """What each turn does, and for how long, with `seconds` in all. CP-SAT is best where no lot is sized."""
-    yield Component.anneal, 0.005 if rigid else 0.1
+    yield Component.improve, 0.005 if rigid else 0.1
     yield functools.partial(Component.prove, first=True), 6.0 if rigid else 0.5
     yield Component.relax_energetically, ENERGETIC_SHARE * seconds
-    yield from ((Component.anneal, 0.8), (Component.prove, 7.8))
+    yield from ((Component.improve, 0.8), (Component.prove, 7.8))
     searching = 5.0
     while True:
-        yield from ((Component.anneal, searching), (Component.prove, 3 * searching))
+        yield from ((Component.improve, searching), (Component.prove, 3 * searching))
         searching *= 2.5
 
 
