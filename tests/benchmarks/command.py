@@ -61,7 +61,7 @@ def sweep(options):
     factors = (1.7, 1.3, 0.9)
     with tempfile.TemporaryDirectory() as name:
         grid, out = Path(name, "grid.yaml"), Path(name, "out")
-        grid.write_text(f"experiments: [rules]\ndue_factors: {[[factor] for factor in factors]}\n")
+        grid.write_text(f"experiments: [[rules]]\ndue_factors: {[[factor] for factor in factors]}\n")
         started = time.perf_counter()
         command = ["sweep", "kim2015", grid, "--out", out, "--jobs", "1"]
         subprocess.run([sys.executable, "-m", "lotlab", *command], capture_output=True, check=True)
