@@ -150,6 +150,7 @@ def test_every_equation_fits_a_laptop_and_can_be_read_to_its_end_on_a_phone(site
 )
 def test_a_number_is_found(site, browser, query, name, shows):
     page = opened(browser, site / "search.html", f"?q={quote(query)}")
+    assert name in page.get_attribute("ul.search a", "href")
     page.click("ul.search a")
     page.wait_for_url(re.compile(name), wait_until="domcontentloaded")
     assert shows in page.locator(":target").evaluate("target => target.outerHTML")

@@ -21,7 +21,7 @@ addEventListener("hashchange", reveal);
 addEventListener("load", () => (window.MathJax?.Hub ? MathJax.Hub.Queue(reveal) : reveal()));
 
 function numbered(query) {
-  const parts = query.toLowerCase().match(/^\s*(?:([a-z]+\d{0,4})\s+)??(tab|fig|eq)?[a-z]*\.?\s*(\()?(\d+(?:[.-]\d+)?[a-z]?)\)?\s*$/);
+  const parts = query.toLowerCase().match(/^\s*(?:([a-z]+\d{0,4})\s+)??(?:(tab|fig|eq)[a-z]*\.?)?\s*(\()?(\d+(?:[.-]\d+)?[a-z]?)\)?\s*$/);
   if (!parts || /^[a-z]+\d{4}$/i.test(query.trim())) return [];
   const [, notebook = "", kind = parts[3] ? "eq" : "", , digits] = parts;
   const number = digits.replace("-", ".");
