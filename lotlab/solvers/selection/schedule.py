@@ -89,7 +89,7 @@ def retime(schedule: Schedule, lots: Array) -> bool:
                 sequence[high] = o
                 high += 1
                 op[o]["machine_before"], op[before]["machine_after"] = before, o
-                op[o]["mark"] = (before != NONE) + (op[o]["route_before"] != NONE)
+                op[o]["mark"] = int(before != NONE) + int(op[o]["route_before"] != NONE)
                 if op[o]["mark"] == 0:
                     queue[queued] = o
                     queued += 1
