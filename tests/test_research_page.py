@@ -6,11 +6,13 @@ import subprocess
 import sys
 
 import pandas as pd
+import pytest
 
 from lotlab import paths
 from lotlab.commands.main import main
 
 
+@pytest.mark.slow
 def test_the_page_leads_from_a_rule_to_a_table(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     page = (paths.ROOT / "docs" / "research.md").read_text(encoding="utf-8")

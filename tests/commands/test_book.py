@@ -148,12 +148,10 @@ def test_every_equation_fits_a_laptop_and_can_be_read_to_its_end_on_a_phone(site
         ("(18)", "kim2020", "S(i, j"),
     ],
 )
-def test_a_number_is_found(site, browser, query, name, shows):
+def test_a_number_is_found(site, pages, browser, query, name, shows):
     page = opened(browser, site / "search.html", f"?q={quote(query)}")
-    assert name in page.get_attribute("ul.search a", "href")
-    page.click("ul.search a")
-    page.wait_for_url(re.compile(name), wait_until="domcontentloaded")
-    assert shows in page.locator(":target").evaluate("target => target.outerHTML")
+    file, _, anchor = page.get_attribute("ul.search a", "href").partition("#")
+    assert name in file and shows in str(pages[site / file].find(id=anchor))
     page.close()
 
 

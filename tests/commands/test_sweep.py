@@ -86,6 +86,7 @@ def scheduler(tmp_path):
                 worker.kill()
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_local_results(sweep, scheduler, tmp_path):
     example.write("pegging", tmp_path / "mine")
     text = "seed: [1, 2]\ninstance: mine"
@@ -113,6 +114,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(sweep, scheduler,
     toy.until(lambda: toy.gone(toy.kernels(tmp_path, 3)[0]))
 
 
+@pytest.mark.slow
 def test_a_sweep_stops_when_its_scheduler_dies_and_resumes_without_it(sweep, tmp_path):
     def dask(program, *flags):
         command = [sys.executable, "-m", f"distributed.cli.dask_{program}", *flags, "--host", "127.0.0.1"]

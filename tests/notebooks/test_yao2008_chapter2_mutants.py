@@ -4,6 +4,8 @@ import pytest
 
 from tests.notebooks.mutation import assert_caught
 
+pytestmark = pytest.mark.slow
+
 TOURS, PLANTS = "Why the flows are enough", "Why CHESP is valid"
 
 

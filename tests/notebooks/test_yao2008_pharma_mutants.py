@@ -4,6 +4,8 @@ import pytest
 
 from tests.notebooks import mutation
 
+pytestmark = pytest.mark.slow
+
 MODELS, COLUMNS = "The models against enumeration", "Column generation against enumeration"
 
 

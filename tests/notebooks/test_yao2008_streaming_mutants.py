@@ -4,6 +4,8 @@ import pytest
 
 from tests.notebooks import mutation
 
+pytestmark = pytest.mark.slow
+
 RULES = "Four rules that prune the tree"
 FAULTS = {
     "LP": ("A linear program for one lot", "(c_a - p_a * s)[:, None] >= c", "c_a[:, None] >= c", "(4.5)"),

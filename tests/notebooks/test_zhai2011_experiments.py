@@ -2,7 +2,6 @@
 
 import dataclasses
 import itertools
-import json
 
 import numpy as np
 import pandas as pd
@@ -11,9 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lotlab import selection
-from lotlab.paths import DATA
 from lotlab.result import PlanError
-from tests.notebooks.test_zhai2011_heuristic import accepted, one_machine, order
+from tests.notebooks.test_zhai2011_heuristic import accepted, one_machine, order, stored
 from tests.notebooks.test_zhai2011_scheduling import shops, z
 
 
@@ -110,23 +108,6 @@ def test_system_measures_of_the_small_instance():
 @pytest.mark.parametrize(("units", "sizing"), [(227, "LS1"), (228, "LS2")])
 def test_the_proposed_procedure_switches_at_a_load_of_2_27(units, sizing):
     assert z.proposed_sizing(one_machine(order("a", 1, (units,)), length=100)) == sizing
-
-
-def stored(record):
-    lines = (DATA / "results" / "zhai2011" / record / "runs.jsonl").read_text(encoding="utf-8").splitlines()
-    return list(map(json.loads, lines))
-
-
-def test_the_record_holds_what_separate_runs_give():
-    runs = [run for run in stored("combinations") if run["case"] == {"number": 57}]
-    assert [run["options"]["readings"] for run in runs] == ["none", "ABCD"]
-    rules = [(*pair, *planner) for planner in z.PLANNERS for pair in z.PAIRS]
-    for run in runs:
-        variant = z.variant_of(run["options"]["readings"])
-        found = [
-            z.heuristic(z.design_instance(0, 57), 60, each, True, variant).objective for each in rules[::7]
-        ]
-        assert found == pytest.approx(run["profit"][::7], abs=0.005)
 
 
 def test_no_recorded_plan_beats_a_recorded_bound():

@@ -2,6 +2,7 @@
 
 import dataclasses
 import itertools
+import json
 import math
 
 import numpy as np
@@ -322,3 +323,20 @@ def test_an_instance_past_the_limit_is_declined(method):
     ]
     result = z.METHODS[method](one_machine(*orders), time_limit=1)
     assert (result.status, result.message) == ("unknown", "orders × periods × machines exceed 10,000,000")
+
+
+def stored(record):
+    lines = (DATA / "results" / "zhai2011" / record / "runs.jsonl").read_text(encoding="utf-8").splitlines()
+    return list(map(json.loads, lines))
+
+
+def test_the_record_holds_what_separate_runs_give():
+    runs = [run for run in stored("combinations") if run["case"] == {"number": 57}]
+    assert [run["options"]["readings"] for run in runs] == ["none", "ABCD"]
+    rules = [(*pair, *planner) for planner in z.PLANNERS for pair in z.PAIRS]
+    for run in runs:
+        variant = z.variant_of(run["options"]["readings"])
+        found = [
+            z.heuristic(z.design_instance(0, 57), 60, each, True, variant).objective for each in rules[::7]
+        ]
+        assert found == pytest.approx(run["profit"][::7], abs=0.005)

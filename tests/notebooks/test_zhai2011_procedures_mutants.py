@@ -9,6 +9,8 @@ from lotlab import selection
 from lotlab.paths import DATA
 from tests.notebooks import mutation
 
+pytestmark = pytest.mark.slow
+
 TOY = "Two ways to size the lots"
 LS1 = "LS1, the minimum cost heuristic"
 LS2 = "LS2, the minimum cost increase heuristic"

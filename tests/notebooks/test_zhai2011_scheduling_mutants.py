@@ -4,6 +4,8 @@ import pytest
 
 from tests.notebooks.mutation import assert_caught
 
+pytestmark = pytest.mark.slow
+
 GRAPH = ["The disjunctive graph", "Nine dispatching rules", "Shifting bottleneck"]
 MUTANTS = {
     "machines may overlap": (

@@ -8,7 +8,7 @@ import pytest
 
 from lotlab import claims, notebook
 from lotlab.commands import runner
-from tests.released.test_promises import each_release
+from tests.released.test_promises import RELEASES, each_release
 
 SMALL = {
     "kim2015": "trials=5 orders=10 replications=2 milp_orders=4 look_aheads=2 time_limit=0.3",
@@ -24,7 +24,7 @@ SMALL = {
 
 
 SOME_CHAPTERS = {"zhai2011": "chapters=1", "yao2008": "chapters=4"}
-"""All chapters take minutes, and are marked slow."""
+NEWEST = "13b0e8a"
 
 
 def released(release, name, folder):
@@ -33,15 +33,22 @@ def released(release, name, folder):
     return next(folder.glob(f"{name}_*.ipynb"))
 
 
-@each_release
-@pytest.mark.parametrize(
-    ("name", "chapters"),
-    [
-        *((name, SOME_CHAPTERS.get(name, "")) for name in SMALL),
-        *(pytest.param(name, "", marks=pytest.mark.slow) for name in SOME_CHAPTERS),
-    ],
-)
-def test_a_released_notebook_runs(release, name, chapters, tmp_path):
+def cases():
+    """Only the newest release's short runs are quick enough for `make test`."""
+    for release in RELEASES:
+        older = [pytest.mark.slow] * (release.name != NEWEST)
+        for name in SMALL:
+            yield pytest.param(
+                release, name, SOME_CHAPTERS.get(name, ""), marks=older, id=f"{release.name}-{name}"
+            )
+        for name in SOME_CHAPTERS:
+            yield pytest.param(release, name, "", marks=pytest.mark.slow, id=f"{release.name}-{name}-whole")
+
+
+@pytest.mark.parametrize(("release", "name", "chapters"), list(cases()))
+def test_a_released_notebook_runs(release, name, chapters, tmp_path, monkeypatch):
+    if chapters == "chapters=1":  # its examples are tiny, and compiling Zhai's heuristics would take a minute
+        monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
     path = released(release, name, tmp_path)
     given = dict(pair.split("=") for pair in f"{SMALL[name]} {chapters} jobs=1".split())
     runner.execute(path, runner.checked(path, given), tmp_path / "out", "")
