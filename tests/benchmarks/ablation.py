@@ -1,10 +1,11 @@
-"""What each phase of three solvers earns: `python -m tests.benchmarks.ablation [selection] [pharma] [ches]`.
+"""What each phase of three solvers earns: `python -m tests.benchmarks.ablation [PART...]`.
 
 Each instance is solved with every phase, and again without each phase that ran. Limits count CPU seconds.
 """
 
 import contextlib
 import functools
+import itertools
 import pkgutil
 from unittest import mock
 
@@ -13,6 +14,7 @@ import pandas as pd
 
 from lotlab import clock
 from tests.benchmarks import broad, harness
+from tests.benchmarks.selection import large_shop
 
 SEEDS = (0, 1, 2)
 INSTANCES = {"selection": range(18, 26), "pharma": range(16, 24), "ches": range(12, 20)}
@@ -75,16 +77,15 @@ def watched(problem):
         yield ran
 
 
-def runs(problem):
-    for number in INSTANCES[problem]:
-        instance = broad.GENERATORS[problem]("ablation", number)
+def runs(problem, instances, phases):
+    for number, instance in instances:
         for seed in SEEDS:
             case = {"number": number, "seed": seed}
             with watched(problem) as ran:
                 yield (
                     whole := case | {"without": "nothing"} | broad.measured(instance, LIMITS[problem], seed)
                 )
-            for phase in sorted(ran) if whole["seconds"] > INSTANT else ():
+            for phase in sorted(ran & set(phases)) if whole["seconds"] > INSTANT else ():
                 name, replacement = PHASES[problem][phase]
                 with mock.patch(f"lotlab.solvers.{problem}.{name}", replacement):
                     yield case | {"without": phase} | broad.measured(instance, LIMITS[problem], seed)
@@ -110,9 +111,19 @@ def summary(rows):
 
 
 def ablation(problem, options):
-    rows = pd.DataFrame(runs(problem))
+    instances = ((number, broad.GENERATORS[problem]("ablation", number)) for number in INSTANCES[problem])
+    rows = pd.DataFrame(runs(problem, instances, PHASES[problem]))
+    return rows, summary(rows)
+
+
+def long_routes(options):
+    """The energetic relaxation is meant for longer routes than the broad generator draws."""
+    shops = ((number, large_shop(2026, 100, number)) for number in itertools.count())
+    long = itertools.islice(((n, shop) for n, shop in shops if len(shop.orders[0].route) > 10), 4)
+    rows = pd.DataFrame(runs("selection", long, ["energetic relaxation"]))
     return rows, summary(rows)
 
 
 if __name__ == "__main__":
-    harness.main("ablation", {problem: functools.partial(ablation, problem) for problem in PHASES})
+    parts = {problem: functools.partial(ablation, problem) for problem in PHASES}
+    harness.main("ablation", parts | {"long_routes": long_routes})
