@@ -30,11 +30,12 @@ def main(problem, parts):
     options = parser.parse_args()
     if unknown := set(options.parts) - set(parts):
         parser.error(f"unknown part {unknown.pop()}: choose from {', '.join(parts)}")
+    measured = commit()  # before the runs, during which another may be made
     for name in options.parts or parts:
         rows, summary = parts[name](options)
         about = {
             "command": f"{parser.prog} {name}",
-            "commit": commit(),
+            "commit": measured,
             **machine.describe(),
             "summary": summary,
         }
