@@ -13,6 +13,8 @@ import numpy as np
 import pandas as pd
 
 from lotlab import clock
+from lotlab.solvers.pharma.model import Model
+from lotlab.solvers.pharma.network import Network
 from tests.benchmarks import broad, harness
 from tests.benchmarks.selection import large_shop
 
@@ -124,6 +126,14 @@ def long_routes(options):
     return rows, summary(rows)
 
 
+def small_plants(options):
+    """Two phases of `pharma` are meant for proofs, which only small plants reach."""
+    plants = ((number, broad.pharma_plant("ablation", number)) for number in itertools.count(24))
+    small = itertools.islice(((n, x) for n, x in plants if Model(Network(x)).running.size <= 150), 6)
+    rows = pd.DataFrame(runs("pharma", small, ["branching on states", "rounded capacity"]))
+    return rows, summary(rows)
+
+
 if __name__ == "__main__":
     parts = {problem: functools.partial(ablation, problem) for problem in PHASES}
-    harness.main("ablation", parts | {"long_routes": long_routes})
+    harness.main("ablation", parts | {"long_routes": long_routes, "small_plants": small_plants})
