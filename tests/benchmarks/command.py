@@ -8,8 +8,6 @@ import tempfile
 import time
 from pathlib import Path
 
-import pandas as pd
-
 from lotlab import experiment, problems
 from lotlab.commands import example
 from tests.benchmarks import harness
@@ -56,19 +54,21 @@ def limits(options):
     return rows, {"most": max(row["seconds"] for row in rows)}
 
 
-def sweep(options):
-    """Three points of one experiment, one at a time. Their time includes the experiment itself."""
-    factors = (1.7, 1.3, 0.9)
-    with tempfile.TemporaryDirectory() as name:
-        grid, out = Path(name, "grid.yaml"), Path(name, "out")
-        grid.write_text(f"experiments: [[rules]]\ndue_factors: {[[factor] for factor in factors]}\n")
+def _seconds_per_point(name):
+    factors = [[1.7], [1.3], [0.9]]
+    with tempfile.TemporaryDirectory() as folder:
+        grid = Path(folder, "grid.yaml")
+        grid.write_text(f"experiments: [[{name}]]\ndue_factors: {factors}\n")
         started = time.perf_counter()
-        command = ["sweep", "kim2015", grid, "--out", out, "--jobs", "1"]
+        command = ["sweep", "kim2015", grid, "--out", Path(folder, "out"), "--jobs", "1"]
         subprocess.run([sys.executable, "-m", "lotlab", *command], capture_output=True, check=True)
-        row = {"points": len(factors), "seconds": time.perf_counter() - started}
-        row["rows"] = len(pd.read_csv(out / "runs" / "rules.csv"))
-    summary = row | {"seconds_per_point": row["seconds"] / len(factors)}
-    return [row], summary
+        return (time.perf_counter() - started) / len(factors)
+
+
+def sweep(options):
+    """Three points, one at a time. Given no method, `own_method` does nothing: what remains is overhead."""
+    row = {"rules": _seconds_per_point("rules"), "overhead": _seconds_per_point("own_method")}
+    return [row], row
 
 
 if __name__ == "__main__":
