@@ -3,18 +3,26 @@ BIN := .venv/bin
 READY := .venv/.installed
 unexport PYTHONDONTWRITEBYTECODE  # every kernel and worker would compile the same sources again
 
-.PHONY: reproduce test install store records lock
+.PHONY: reproduce test lint types pytest install store records lock
 
 # Run all five notebooks. They, their figures and the book go to lotlab-output/.
 reproduce: $(READY)
 	$(BIN)/lotlab run
 
-test: $(READY)
+test: lint
+	@$(MAKE) --no-print-directory -j 2 types pytest  # mypy alone would leave a core idle
+
+lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+
+types: $(READY)
 	$(BIN)/python -m tests.definitions build/definitions
 	$(BIN)/mypy lotlab build/definitions
-	$(BIN)/pytest -q -n 2 --dist loadfile --nbval --nbval-current-env notebooks tests
+
+# In the order given, the long files start first and both workers end together.
+pytest: $(READY)
+	$(BIN)/pytest -q -n 2 --dist loadfile --no-loadscope-reorder --nbval --nbval-current-env notebooks tests
 
 install: $(READY)
 

@@ -112,28 +112,30 @@ def summary(rows):
     return found
 
 
-def ablation(problem, options):
-    instances = ((number, broad.GENERATORS[problem]("ablation", number)) for number in INSTANCES[problem])
-    rows = pd.DataFrame(runs(problem, instances, PHASES[problem]))
+def ablated(problem, instances, phases):
+    rows = pd.DataFrame(runs(problem, instances, phases))
     return rows, summary(rows)
+
+
+def all_phases(problem, options):
+    instances = ((number, broad.GENERATORS[problem]("ablation", number)) for number in INSTANCES[problem])
+    return ablated(problem, instances, PHASES[problem])
 
 
 def long_routes(options):
     """The energetic relaxation is meant for longer routes than the broad generator draws."""
     shops = ((number, large_shop(2026, 100, number)) for number in itertools.count())
     long = itertools.islice(((n, shop) for n, shop in shops if len(shop.orders[0].route) > 10), 4)
-    rows = pd.DataFrame(runs("selection", long, ["energetic relaxation"]))
-    return rows, summary(rows)
+    return ablated("selection", long, ["energetic relaxation"])
 
 
 def small_plants(options):
     """Two phases of `pharma` are meant for proofs, which only small plants reach."""
     plants = ((number, broad.pharma_plant("ablation", number)) for number in itertools.count(24))
     small = itertools.islice(((n, x) for n, x in plants if Model(Network(x)).running.size <= 150), 6)
-    rows = pd.DataFrame(runs("pharma", small, ["branching on states", "rounded capacity"]))
-    return rows, summary(rows)
+    return ablated("pharma", small, ["branching on states", "rounded capacity"])
 
 
 if __name__ == "__main__":
-    parts = {problem: functools.partial(ablation, problem) for problem in PHASES}
+    parts = {problem: functools.partial(all_phases, problem) for problem in PHASES}
     harness.main("ablation", parts | {"long_routes": long_routes, "small_plants": small_plants})

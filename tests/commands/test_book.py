@@ -155,6 +155,14 @@ def test_a_number_is_found(site, pages, browser, query, name, shows):
     page.close()
 
 
+def test_a_click_on_a_found_number_leads_to_it(site, browser):
+    page = opened(browser, site / "search.html", f"?q={quote('(18)')}")
+    page.click("ul.search a")
+    page.wait_for_url(re.compile("kim2020"), wait_until="domcontentloaded")
+    assert "S(i, j" in page.locator(":target").evaluate("target => target.outerHTML")
+    page.close()
+
+
 def test_words_are_found_a_figure_enlarges_and_dark_mode_is_followed(site, browser):
     page = opened(browser, site / "search.html", "?q=Hierholzer", color_scheme="dark")
     page.click("ul.search a")

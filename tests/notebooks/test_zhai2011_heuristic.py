@@ -2,7 +2,6 @@
 
 import dataclasses
 import itertools
-import json
 import math
 
 import numpy as np
@@ -13,6 +12,7 @@ from hypothesis import strategies as st
 
 from lotlab import selection
 from lotlab.paths import DATA
+from lotlab.records.store import Store
 from tests.notebooks.test_zhai2011_scheduling import rule_for, schedule, shops, z
 
 
@@ -326,8 +326,7 @@ def test_an_instance_past_the_limit_is_declined(method):
 
 
 def stored(record):
-    lines = (DATA / "results" / "zhai2011" / record / "runs.jsonl").read_text(encoding="utf-8").splitlines()
-    return list(map(json.loads, lines))
+    return Store.read(DATA / "results" / "zhai2011" / record).runs
 
 
 def test_the_record_holds_what_separate_runs_give():

@@ -47,7 +47,7 @@ def cases():
 
 @pytest.mark.parametrize(("release", "name", "chapters"), list(cases()))
 def test_a_released_notebook_runs(release, name, chapters, tmp_path, monkeypatch):
-    if chapters == "chapters=1":  # its examples are tiny, and compiling Zhai's heuristics would take a minute
+    if name == "zhai2011" and chapters:  # the examples are tiny, and compiling would take a minute
         monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
     path = released(release, name, tmp_path)
     given = dict(pair.split("=") for pair in f"{SMALL[name]} {chapters} jobs=1".split())
