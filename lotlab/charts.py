@@ -120,7 +120,8 @@ class Key:
         for (colour, hatch), shapes in sorted(groups.items(), key=lambda group: group[0] != OTHERS):
             shapes = shapes if len(bars) <= MAX_BARS else merged(shapes, pixel)
             outline = 0.7 if len(bars) <= MAX_OUTLINED else 0
-            boxes(ax, shapes, facecolors=colour, hatch=hatch, edgecolors="white", linewidths=outline)
+            outlines = [outline * (right - left > 3 * pixel) for left, right, *_ in shapes]  # thin bars: none
+            boxes(ax, shapes, facecolors=colour, hatch=hatch, edgecolors="white", linewidths=outlines)
 
     def write(self, ax: "Axes", x: float, y: float, text: str, name: str, **style: Any) -> None:
         """A label on one of this name's bars."""

@@ -3,6 +3,7 @@
 import warnings
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -48,3 +49,14 @@ def test_a_letter_that_no_font_has_gives_a_warning(monkeypatch):
     monkeypatch.setattr(charts, "_installed_fonts", lambda: ["DejaVu Serif"])
     with pytest.warns(InputWarning, match="no installed font has '문주'"):
         charts.legible(titled("주문"))
+
+
+def test_a_bar_of_one_pixel_is_not_hidden_by_its_outline():
+    figure, ax = plt.subplots(figsize=(4, 1), dpi=100)
+    ax.set(xlim=(0, 310), ylim=(0, 1))
+    ax.set_axis_off()
+    charts.Key("order", ["A"], {"A": 1}, "").draw(ax, [("A", (100, 101, 0, 1))])
+    figure.canvas.draw()
+    red = np.asarray(figure.canvas.buffer_rgba())[..., 0]
+    plt.close(figure)
+    assert red.min() < 128
