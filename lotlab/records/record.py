@@ -4,7 +4,7 @@ import inspect
 import json
 import math
 import os
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
@@ -146,13 +146,14 @@ class _Runs:
         shipped = Store.read(paths.DATA / "results" / record.name)
         own = Store.read(out / "data" / "results" / record.name) if out else shipped
         self.store = Store(own.folder, shipped.probes | own.probes, shipped.machines | own.machines)
-        inherited, standing = set(map(as_json, shipped.runs)), dict[str, Run]()
+        inherited, standing = Counter(map(as_json, shipped.runs)), dict[str, Run]()
+        added = Counter(map(as_json, own.runs)) - inherited  # a quick run may equal one of the project's
         for store in [shipped] if own == shipped else [shipped, own]:
             standing |= {as_json(run): run for run in self._standing(store)}
         for text, run in standing.items():
-            if not (anew and text in inherited):
+            if not anew or text in added:
                 self.index[self._place(run["method"], run["options"], run["instance"])].append(run)
-        self.store.runs = list(standing.values())
+        self.store.runs = [*standing.values(), *(standing[x] for x in added & inherited if x in standing)]
         self.store.probes |= {method: facts for method, (facts, _) in self.probed.items()}
 
     def _standing(self, store: Store) -> Iterator[Run]:

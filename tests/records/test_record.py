@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 
 import lotlab
-from lotlab import InputError, experiment, milp, packing, paths, records
+from lotlab import InputError, clock, experiment, milp, packing, paths, records
 from lotlab.experiment import machine
 from lotlab.experiment.fingerprint import instance_digest
 from lotlab.records import Batch, Probe, Record, traces
@@ -155,6 +155,7 @@ def test_a_plan_that_the_checker_now_values_otherwise_is_stale(monkeypatch):
 
 
 def test_full_ignores_the_projects_runs_and_goes_on_with_its_own(tmp_path, monkeypatch):
+    monkeypatch.setattr(clock, "now", lambda: 0.0)  # so that a new run equals the project's to the letter
     refresh()
     before = lines().read_text()
     monkeypatch.setenv("LOTLAB_OUT", str(tmp_path / "out"))
@@ -162,6 +163,7 @@ def test_full_ignores_the_projects_runs_and_goes_on_with_its_own(tmp_path, monke
     refresh()
     assert CALLS == [] and not (tmp_path / "out" / "data" / "results").exists()
     read(profile="full", replications=1)
+    read(profile="full")
     read(profile="full")
     assert CALLS == [3, 4, 3, 4] and lines().read_text() == before
 
