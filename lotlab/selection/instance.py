@@ -105,6 +105,6 @@ class Instance(Tabular):
 
     @property
     def machines(self) -> tuple[str, ...]:
-        """The machines on any route, in natural order: m2 comes before m10."""
+        """The machines on any route, in natural order, so that m2 comes before m10."""
         names = {step.machine for order in self.orders for step in order.route}
         return tuple(sorted(names, key=lambda name: (name.rstrip("0123456789"), len(name), name)))

@@ -88,5 +88,5 @@ class Instance(Tabular):
 
     @property
     def operations(self) -> int:
-        """The most operations that a plan can have: one for each sublot on each machine."""
+        """The most operations that a plan can have, with one for each sublot on each machine."""
         return sum(lot.sublots for lot in self.lots) * (len(self.machines) + 1)

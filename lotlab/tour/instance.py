@@ -29,6 +29,8 @@ class Arc(NamedTuple):
 
 @dataclass(frozen=True)
 class Instance(Tabular):
+    """A move that `arcs` does not list is not allowed."""
+
     cities: Sequence[City]
     arcs: Sequence[Arc]
 

@@ -90,6 +90,7 @@ def test_each_chapter_has_its_page_and_the_front_page_speaks_in_words(site, page
     assert {"lotlab.bench", "lotlab.pharma.check"} <= {
         tag["id"] for tag in pages[site / "reference.html"].select("dt[id]")
     }
+    assert "Alias for field" not in pages[site / "reference.html"].get_text()
 
 
 @pytest.fixture(scope="module")

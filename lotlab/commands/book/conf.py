@@ -1,5 +1,7 @@
 """Sphinx's settings for the book."""
 
+from sphinx.application import Sphinx
+
 project = html_title = "lotlab"
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 extensions += ["lotlab.commands.book.links", "lotlab.commands.book.numbered"]
@@ -48,3 +50,12 @@ html_static_path = ["book.css", "book.js"]
 html_css_files, html_js_files = ["book.css"], ["numbered.js", "book.js"]
 html_show_search_summary = False  # a page on file:// cannot fetch one
 html_domain_indices = html_copy_source = html_use_index = html_show_copyright = False
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("autodoc-skip-member", _is_field)
+
+
+def _is_field(app: Sphinx, kind: str, name: str, member: object, *_: object) -> bool | None:
+    """A named tuple's signature lists its fields already. None leaves the choice to Sphinx."""
+    return str(member.__doc__).startswith("Alias for field number") or None
