@@ -36,6 +36,7 @@ def test_stored_outputs_are_ones_that_nbval_compares(name):
     assert not [
         output for output in outputs if output.output_type == "error" or output.get("name") == "stderr"
     ]
+    assert not [output for output in outputs if output.output_type == "execute_result"], "a stray value"
     assert "<td>...</td>" not in json.dumps(outputs), "pandas has truncated a table"
     for fault in ("not shown", "made just now"):
         assert fault not in json.dumps(outputs)
