@@ -28,7 +28,7 @@ MEANINGS = {
     "accusation.",
     "differs": "Ours disagrees on the adopted reading, or on the plain one if we adopt none.",
     "stand-in": "The data are not available. On stated assumptions, the pattern agrees.",
-    "undecided": "We cannot tell: the data are lost, our copy may be damaged, or the runs are not finished. "
+    "undecided": "We cannot tell: the data are lost, our copy may be damaged, or our runs do not decide it. "
     "The row says what would decide it.",
 }
 VERDICTS = tuple(MEANINGS)
